@@ -2,62 +2,84 @@
 
 import numpy as np
 
-from deap_interval.core import _comparison
-from deap_interval.core._comparison import margin
-from deap_interval.core._jit import Array, floats, kernel, leaf
+from deap_interval.core._comparison import margins
+from deap_interval.core._jit import Array, floats, kernel, leaf, stored, trailing_zeros
 from deap_interval.operators._relations import Relation, checked_margins, compiled_relation
 
+_PAIRS = 512  # that are judged at once, so that they stay in the processor's cache
 _BLOCK = 2**20  # comparisons per call of a user's relation, to bound its memory
 
 
-@leaf
-def _fold(
-    code: int, gamma: float, al: float, au: float, bl: Array, bu: Array, losses: Array, gains: Array
+@kernel
+def _judge(
+    code: int, gamma: float, lower: Array, upper: Array, a: Array, b: Array, dominates: Array
 ) -> None:
-    for j in range(len(bl)):
-        lead = margin(code, gamma, al, au, bl[j], bu[j])
-        losses[j] += min(lead, 0.0)
-        gains[j] += max(lead, 0.0)
+    """Eq. 5 for the pairs of designs a[p] and b[p]."""
+    ends, least, most = np.empty((4, len(a))), np.zeros(len(a)), np.zeros(len(a))
+    for k in range(lower.shape[1]):
+        for p in range(len(a)):
+            ends[0, p], ends[1, p] = lower[a[p], k], upper[a[p], k]
+            ends[2, p], ends[3, p] = lower[b[p], k], upper[b[p], k]
+        leads = margins(code, gamma, ends[0], ends[1], ends[2], ends[3])
+        for p in range(len(a)):
+            least[p], most[p] = stored(min(least[p], leads[p])), stored(max(most[p], leads[p]))
+    for p in range(len(a)):
+        dominates[a[p], b[p]] = (least[p] == 0) & (most[p] > 0)
+
+
+@leaf
+def _mark_within_reach(columns: Array, i: int, reach: Array, marks: Array) -> None:
+    """No built-in relation lets design i dominate one that beats it at both ends of an objective.
+
+    That rules out most pairs, and single precision does so eight at a time: rounding may tie two
+    numbers, but never swaps them.
+    """
+    for j in range(len(reach)):
+        reach[j] = 1
+    for k in range(len(columns)):
+        low, high = columns[k, 0, i], columns[k, 1, i]
+        for j in range(len(reach)):
+            reach[j] &= (low <= columns[k, 0, j]) | (high <= columns[k, 1, j])
+    for j in range(len(reach)):
+        marks[j] = reach[j]
+    marks[i] = 0
+
+
+@leaf
+def _list_marked(i: int, octets: Array, a: Array, b: Array, count: int) -> int:
+    for octet in range(len(octets)):
+        left = octets[octet]
+        while left:
+            a[count], b[count] = i, 8 * octet + (trailing_zeros(left) >> 3)
+            count, left = count + 1, left & (left - np.uint64(1))
+    return count
 
 
 @kernel
 def _dominance(code: int, gamma: float, lower: Array, upper: Array) -> Array:
-    """Eq. 5 for every pair. The bounds are (n_obj, n), so that the inner loop vectorises."""
-    n = lower.shape[1]
+    n, n_obj = lower.shape
+    padded = (n + 31) // 32 * 32  # whole vectors leave no slow tail
+    columns = np.full((n_obj, 2, padded), np.float32(np.nan))
+    for j in range(n):
+        for k in range(n_obj):
+            columns[k, 0, j], columns[k, 1, j] = lower[j, k], upper[j, k]
     dominates = np.zeros((n, n), dtype=np.bool_)
-    losses_row, gains_row = np.empty(n), np.empty(n)
-    # Where swapping A and B only flips the margin's sign, half of the pairs decide all of them.
-    mirrored = gamma == 0.5 and code != _comparison.ENDPOINTS and code != _comparison.POSSIBILITY
+    reach, marks = np.empty(padded, dtype=np.int32), np.empty(padded, dtype=np.uint8)
+    a, b = np.empty(_PAIRS + padded, dtype=np.uint32), np.empty(_PAIRS + padded, dtype=np.uint32)
+    octets, count = marks.view(np.uint64), 0
     for i in range(n):
-        stop = min((i + 15) // 16 * 16, n) if mirrored else n  # whole vectors leave no slow tail
-        losses, gains = losses_row[:stop], gains_row[:stop]
-        for j in range(stop):
-            losses[j] = gains[j] = 0.0
-        for k in range(len(lower)):
-            al, au, bl, bu = lower[k, i], upper[k, i], lower[k, :stop], upper[k, :stop]
-            # A constant code leaves one branch-free comparison in each copy of the loop.
-            if code == _comparison.CONFIDENCE:
-                _fold(_comparison.CONFIDENCE, gamma, al, au, bl, bu, losses, gains)
-            elif code == _comparison.DISTANCE_CONFIDENCE:
-                _fold(_comparison.DISTANCE_CONFIDENCE, gamma, al, au, bl, bu, losses, gains)
-            elif code == _comparison.ENDPOINTS:
-                _fold(_comparison.ENDPOINTS, gamma, al, au, bl, bu, losses, gains)
-            elif code == _comparison.WORST_CASE:
-                _fold(_comparison.WORST_CASE, gamma, al, au, bl, bu, losses, gains)
-            else:
-                _fold(code, gamma, al, au, bl, bu, losses, gains)
-        for j in range(stop):
-            dominates[i, j] = (losses[j] == 0) & (gains[j] > 0)
-        if mirrored:
-            for j in range(i):
-                dominates[j, i] = (gains[j] == 0) & (losses[j] < 0)
+        _mark_within_reach(columns, i, reach, marks)
+        count = _list_marked(i, octets, a, b, count)
+        if count >= _PAIRS or i == n - 1:
+            _judge(code, gamma, lower, upper, a[:count], b[:count], dominates)
+            count = 0
     return dominates
 
 
 def dominance(lower: Array, upper: Array, relation: Relation) -> Array:
     """A matrix that is true at [i, j] where design i dominates design j (Definition 4)."""
     if compiled := compiled_relation(relation):
-        return _dominance(*compiled, floats(lower.T), floats(upper.T))
+        return _dominance(*compiled, floats(lower), floats(upper))
     dominates = np.empty((len(lower), len(lower)), dtype=bool)
     step = max(_BLOCK // max(lower.size, 1), 1)
     for start in range(0, len(lower), step):

@@ -3,9 +3,11 @@
 A margin is positive where A is better than B, zero for a tie, and negative otherwise.
 """
 
+from typing import Any
+
 import numpy as np
 
-from deap_interval.core._jit import Array, inlined, kernel
+from deap_interval.core._jit import Array, inlined, kernel, leaf
 
 CONFIDENCE, DISTANCE_CONFIDENCE, POSSIBILITY, ENDPOINTS, MIDPOINT, WORST_CASE, ENSEMBLE = range(7)
 
@@ -87,11 +89,27 @@ def margin(relation: int, gamma: float, al: float, au: float, bl: float, bu: flo
     return votes + np.sign(_possibility_margin(0.5, al, au, bl, bu)) + np.sign(bu - au)
 
 
-@kernel
-def margins(relation: int, gamma: float, al: Array, au: Array, bl: Array, bu: Array) -> Array:
-    result = np.empty(len(al))
+@leaf
+def _fill(relation: int, gamma: float, ends: Any, result: Array) -> None:
+    al, au, bl, bu = ends
     for i in range(len(al)):
         result[i] = margin(relation, gamma, al[i], au[i], bl[i], bu[i])
+
+
+@kernel
+def margins(relation: int, gamma: float, al: Array, au: Array, bl: Array, bu: Array) -> Array:
+    ends, result = (al, au, bl, bu), np.empty(len(al))
+    # A constant leaves one branch-free comparison in each copy of the loop.
+    if relation == CONFIDENCE:
+        _fill(CONFIDENCE, gamma, ends, result)
+    elif relation == DISTANCE_CONFIDENCE:
+        _fill(DISTANCE_CONFIDENCE, gamma, ends, result)
+    elif relation == ENDPOINTS:
+        _fill(ENDPOINTS, gamma, ends, result)
+    elif relation == WORST_CASE:
+        _fill(WORST_CASE, gamma, ends, result)
+    else:
+        _fill(relation, gamma, ends, result)
     return result
 
 

@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -37,6 +38,17 @@ def leaf(function: Function) -> Function:
 def stored(value: Any) -> Any:
     """Wraps a running `min` or `max`, or LLVM makes it a masked store, which is slow on AMD."""
     return value + type(value)(0)
+
+
+@intrinsic
+def _count_trailing_zeros(typing_context: Any, word: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.cttz(args[0], context.get_constant(numba.boolean, False))
+
+    return numba.int64(numba.uint64), generate
+
+
+trailing_zeros: Any = _count_trailing_zeros  # compiled callers leave out the typing context
 
 
 def floats(values: Any) -> Array:
