@@ -3,7 +3,7 @@
 import numpy as np
 
 from deap_interval.core._jit import Array
-from deap_interval.core._population import NOBODY, Population
+from deap_interval.core._population import NOBODY, Population, bounds_of
 from deap_interval.operators._crowding import Measure, checked_scores, range_crowding
 from deap_interval.operators._ranking import comprehensive_rank
 from deap_interval.operators._relations import Relation, confidence
@@ -16,13 +16,14 @@ def nondominated(candidates: Population, relation: Relation) -> Array:
     members = candidates.feasible
     if not len(members):
         return NOBODY
-    members = members[distinct(np.hstack((candidates.lower, candidates.upper))[members])]
-    return members[fronts(candidates.lower[members], candidates.upper[members], relation, 1)[0]]
+    ends = np.concatenate((candidates.lower, candidates.upper), axis=1)
+    members = members[distinct(ends.take(members, 0))]
+    return members[fronts(*bounds_of(candidates, members), relation, 1)[0]]
 
 
 def best_first(population: Population, members: Array, rank: Measure) -> Array:
-    ranks = rank(population.lower[members], population.upper[members])
-    return members[np.argsort(checked_scores("rank", ranks, len(members)), kind="stable")]
+    ranks = rank(*bounds_of(population, members))
+    return members[checked_scores("rank", ranks, len(members)).argsort(kind="stable")]
 
 
 def ranked_archive(

@@ -12,8 +12,8 @@ import numpy as np
 
 from deap_interval.core import _comparison
 from deap_interval.core._checks import InputError, real_number
-from deap_interval.core._fitness import Objectives
 from deap_interval.core._jit import Array, flat_broadcast
+from deap_interval.core._objectives import Objectives
 
 Relation = Callable[..., Any]
 

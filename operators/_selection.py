@@ -8,8 +8,16 @@ from typing import Any
 import numpy as np
 
 from deap_interval.core._checks import InputError, whole_number
+from deap_interval.core._fitness import IntervalFitness
 from deap_interval.core._jit import Array
-from deap_interval.core._population import NOBODY, Population, reflect
+from deap_interval.core._population import (
+    NOBODY,
+    Population,
+    bounds_of,
+    evaluation_of,
+    minimised,
+    objects,
+)
 from deap_interval.operators._crowding import Measure, checked_scores, overlap_crowding
 from deap_interval.operators._relations import Relation, confidence, endpoints
 from deap_interval.operators._sorting import fronts
@@ -17,20 +25,12 @@ from deap_interval.operators._sorting import fronts
 
 def from_individuals(individuals: Sequence[Any]) -> Population:
     """The arrays for some evaluated DEAP individuals, which become its `x`."""
-    x = np.empty(len(individuals), dtype=object)
-    for i, individual in enumerate(individuals):
-        fitness = getattr(individual, "fitness", None)
-        if fitness is None or not hasattr(fitness, "upper") or not fitness.valid:
+    fitnesses: list[Any] = [getattr(individual, "fitness", None) for individual in individuals]
+    for i, fitness in enumerate(fitnesses):
+        if not isinstance(fitness, IntervalFitness) or not fitness.valid:
             raise InputError(f"Individual {i} needs an evaluated IntervalFitness, not {fitness!r}.")
-        x[i] = individual
-    fitnesses = [individual.fitness for individual in individuals]
-    bounds = np.array([(f.lower, f.upper) for f in fitnesses])
-    lower, upper = reflect(
-        bounds[:, 0].copy(), bounds[:, 1].copy(), np.sign(fitnesses[0].weights) > 0
-    )
-    violation = np.array([f.violation for f in fitnesses], dtype=np.float64)
-    lower[violation == np.inf] = upper[violation == np.inf] = np.nan
-    return Population(x, lower, upper, violation)
+    evaluation = evaluation_of([f._ends for f in fitnesses], [f.violation for f in fitnesses])
+    return minimised(objects(individuals), evaluation, np.sign(fitnesses[0].weights) > 0)
 
 
 def _own_relation(individual: Any) -> Relation:
@@ -42,7 +42,7 @@ def feasible_fronts(population: Population, wanted: int, relation: Relation) -> 
     feasible = population.feasible
     if len(feasible) == len(population):
         return fronts(population.lower, population.upper, relation, wanted)
-    found = fronts(population.lower[feasible], population.upper[feasible], relation, wanted)
+    found = fronts(*bounds_of(population, feasible), relation, wanted)
     return [feasible[front] for front in found]
 
 
@@ -59,7 +59,7 @@ def with_least_violating(chosen: list[Array], population: Population, k: int) ->
 def loneliest_first(population: Population, members: Array, crowding: Measure) -> Array:
     if len(members) < 2:
         return members
-    scores = crowding(population.lower.take(members, 0), population.upper.take(members, 0))
+    scores = crowding(*bounds_of(population, members))
     return members[np.argsort(-checked_scores("crowding", scores, len(members)), kind="stable")]
 
 

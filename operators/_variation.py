@@ -8,23 +8,9 @@ import numpy as np
 
 from deap_interval.core._checks import InputError, real_number
 from deap_interval.core._jit import Array, floats, inlined, kernel
-from deap_interval.core._variables import CATEGORICAL, INTEGER, REAL
+from deap_interval.core._variables import CATEGORICAL, INTEGER, REAL, nearest_valid, repaired
 
 Draw = Callable[[tuple[int, ...]], Array]  # uniform numbers in [0, 1) of a given shape
-
-
-@inlined
-def _valid(value: float, low: float, up: float, kind: int) -> float:
-    return min(max(value if kind == REAL else np.rint(value), low), up)
-
-
-@kernel
-def repaired(x: Array, low: Array, up: Array, kinds: Array) -> Array:
-    """Move each design to the nearest valid one, in place."""
-    for i in range(len(x)):
-        for j in range(x.shape[1]):
-            x[i, j] = _valid(x[i, j], low[j], up[j], kinds[j])
-    return x
 
 
 @inlined
@@ -72,7 +58,7 @@ def _mutate(
     mutants = np.empty_like(x)
     for i in range(len(x)):
         for j in range(x.shape[1]):
-            value, span = _valid(x[i, j], low[j], up[j], kinds[j]), up[j] - low[j]
+            value, span = nearest_valid(x[i, j], low[j], up[j], kinds[j]), up[j] - low[j]
             if draws[i, j] < indpb and span > 0:
                 u = draws[i, j] / indpb
                 if kinds[j] == CATEGORICAL:
@@ -82,7 +68,7 @@ def _mutate(
                     if kinds[j] == INTEGER and abs(step) < 1:  # or rounding would undo it
                         step = -1.0 if value == up[j] or (u < 0.5 and value > low[j]) else 1.0
                     value += step
-            mutants[i, j] = _valid(value, low[j], up[j], kinds[j])
+            mutants[i, j] = nearest_valid(value, low[j], up[j], kinds[j])
     return mutants
 
 

@@ -13,6 +13,8 @@ from deap_interval.algorithms._settings import configure, drop_unused
 from deap_interval.algorithms._spaces import IndividualSpace
 from deap_interval.algorithms._toolbox import options
 from deap_interval.core._checks import MAX_GENERATIONS, MAX_POPULATION, InputError, whole_number
+from deap_interval.core._fitness import IntervalFitness
+from deap_interval.core._population import objects
 from deap_interval.operators._selection import from_individuals
 
 
@@ -24,10 +26,11 @@ class DeapAlgorithm(Protocol):
 
 def _completed(name: str, toolbox: Toolbox, fitness: Any, settings: dict[str, Any]) -> Toolbox:
     """The user's operators, with the preset's in every slot that they leave empty."""
-    if not hasattr(fitness, "upper"):
+    if not isinstance(fitness, IntervalFitness):
         raise InputError(
             f"Individuals need an IntervalFitness or ConfidenceFitness, not {fitness!r}."
         )
+    fitness._check_weights()
     if not hasattr(toolbox, "evaluate"):
         raise InputError("The toolbox needs an operator in the evaluate slot.")
     complete = Toolbox()
@@ -63,8 +66,8 @@ def _deap_algorithm(name: str) -> DeapAlgorithm:
         logbook.header = ["gen", "nevals", *(stats.fields if stats else [])]
         with global_generators_kept():
             new = [individual for individual in space.first if not individual.fitness.valid]
-            run._seed_globals(1)
-            space.assess(new)
+            if new:
+                run.evaluate(objects(new))
             children, logged = from_individuals(space.first.tolist()), 0
             finished = run.tell(children, evaluated=len(new))
             while True:

@@ -29,7 +29,7 @@ from deap_interval.core._checks import (
 )
 from deap_interval.core._files import PathLike, read_archive
 from deap_interval.core._jit import Array
-from deap_interval.core._population import Evaluation, Population, mark_failures, reflect
+from deap_interval.core._population import Evaluation, Population, mark_failures, minimised, reflect
 from deap_interval.core._problem import Problem
 
 GENERATIONS = 900
@@ -94,8 +94,8 @@ class Optimizer:
         )
         if seed is None:
             seed = stored[0].get("settings", {}).get("seed", 0) if stored else secrets.randbits(32)
-        self._space = ArraySpace(problem, toolbox)
-        self._run = Run(self._space, toolbox, size, self.generations, whole_number("seed", seed, 0))
+        space = ArraySpace(problem, toolbox)
+        self._run = Run(space, toolbox, size, self.generations, whole_number("seed", seed, 0))
         self._settings = self._settings_of(toolbox)
         if initial is not None:
             self._start_from(initial)
@@ -128,7 +128,7 @@ class Optimizer:
         if len(x) > size:
             x = x[np.linspace(0, len(x) - 1, size).round().astype(int)]
         self._run.pending = np.vstack(
-            (variables.repair(x), variables.sample(size - len(x), self._run.rng))
+            (variables.repair(x.copy()), variables.sample(size - len(x), self._run.rng))
         )
         self._settings["initial"] = zlib.crc32(x.tobytes())
 
@@ -167,7 +167,8 @@ class Optimizer:
         with global_generators_kept():
             # After a restart, the designs that were out for evaluation are made again here.
             x = self._run.ask()
-            self._advance(self._space.population(x, self._checked(len(x), lower, upper, violation)))
+            evaluation = self._checked(len(x), lower, upper, violation)
+            self._advance(minimised(x, evaluation, self._problem._maximized))
 
     def _checked(self, count: int, lower: Any, upper: Any, violation: Any) -> Evaluation:
         shape = (count, self._problem.n_obj)

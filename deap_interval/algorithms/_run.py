@@ -14,7 +14,7 @@ from deap_interval.algorithms._decomposition import Decomposition
 from deap_interval.algorithms._generational import Generational
 from deap_interval.algorithms._loop import Context, Loop
 from deap_interval.algorithms._settings import check, loop_slots, report_ignored
-from deap_interval.algorithms._spaces import Space
+from deap_interval.algorithms._spaces import IndividualSpace, Space
 from deap_interval.algorithms._toolbox import is_ours, registered, wired
 from deap_interval.core._checks import warn
 from deap_interval.core._jit import Array
@@ -84,7 +84,7 @@ class Run:
 
     def ask(self) -> Array:
         if self.pending is None:
-            if self.has_foreign or self.context.space.may_draw:
+            if self.has_foreign or isinstance(self.context.space, IndividualSpace):
                 self._seed_globals(0)
             if self.context.generation:
                 self.pending = self.loop.propose()

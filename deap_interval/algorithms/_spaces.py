@@ -8,13 +8,21 @@ from deap.base import Toolbox
 
 from deap_interval.algorithms._toolbox import registered
 from deap_interval.core._checks import InputError
-from deap_interval.core._fitness import IntervalFitness, Objectives, as_objectives
+from deap_interval.core._fitness import IntervalFitness
 from deap_interval.core._jit import Array, floats
-from deap_interval.core._population import Evaluation, Population, mark_failures, reflect
+from deap_interval.core._objectives import flat_ends, violation_of
+from deap_interval.core._population import (
+    Evaluation,
+    Population,
+    evaluation_of,
+    minimised,
+    objects,
+    reflect,
+    stacked,
+)
 from deap_interval.core._problem import Problem
 from deap_interval.core._variables import REAL
-from deap_interval.operators._selection import from_individuals
-from deap_interval.operators._variation import repaired, with_genes
+from deap_interval.operators._variation import with_genes
 
 
 class _Fitness(IntervalFitness):
@@ -32,33 +40,31 @@ class _Noted:
     def __init__(self, evaluate: Callable[[Any], Any], n_obj: int) -> None:
         self.evaluate, self.n_obj = evaluate, n_obj
 
-    def __call__(self, individual: Any) -> Objectives:
+    def __call__(self, individual: Any) -> tuple[list[float], float]:
         try:
-            return as_objectives(self.evaluate(individual), self.n_obj)
+            values = self.evaluate(individual)
+            return flat_ends(values, self.n_obj), violation_of(values)
         except Exception as error:
             if not hasattr(error, "__notes__"):
                 error.add_note(f"The model was evaluating x = {individual!r}")
             raise
 
 
-def _evaluate_all(toolbox: Toolbox, evaluate: Any, designs: list[Any], n_obj: int) -> list[Any]:
+def _evaluate_all(toolbox: Toolbox, evaluate: Any, designs: list[Any], n_obj: int) -> Evaluation:
     outcomes: Iterable[Any] = toolbox.map(_Noted(evaluate, n_obj), designs)
     # Dask's map returns futures.
     values = [item.result() if hasattr(item, "result") else item for item in outcomes]
     if len(values) != len(designs):
         raise InputError(f"map returned {len(values)} results for {len(designs)} designs.")
-    return values
-
-
-def _objects(items: list[Any]) -> Array:
-    return np.fromiter(items, dtype=object, count=len(items))
+    return evaluation_of(*zip(*values))
 
 
 def _set_fitness(individuals: list[Any], population: Population, maximized: Array) -> list[Any]:
-    lower, upper = reflect(population.lower, population.upper, maximized)
-    rows = zip(individuals, lower.tolist(), upper.tolist(), population.violation.tolist())
-    for individual, low, high, violation in rows:
-        individual.fitness.values = Objectives(zip(low, high), violation)
+    ends = np.empty((len(population), 2 * len(maximized)))
+    ends[:, ::2], ends[:, 1::2] = reflect(population.lower, population.upper, maximized)
+    violations = population.violation.tolist()
+    for individual, row, violation in zip(individuals, ends.tolist(), violations):
+        individual.fitness._hold(row, violation)
     return individuals
 
 
@@ -106,25 +112,25 @@ class ArraySpace:
         return x
 
     def from_matrix(self, rows: Array, x: Array, parents: Array, kinds: Any) -> Array:
-        variables = self.variables
-        return repaired(rows, variables.low, variables.up, variables.kinds)
-
-    def population(self, x: Array, evaluation: Evaluation) -> Population:
-        lower, upper = reflect(evaluation.lower, evaluation.upper, self.maximized)
-        return Population(x, lower, upper, evaluation.violation)
+        return self.variables.repair(rows)
 
     def evaluate(self, x: Array) -> Population:
         if self.in_one_call:
-            return self.population(x, self.problem.evaluate(x))
+            return minimised(x, self.problem.evaluate(x), self.maximized)
         if self.own_evaluate:
             evaluate, designs = self.problem.evaluate_one, x.tolist()
         else:
             evaluate, designs = self.toolbox.evaluate, self._blank(x)
-        values = _evaluate_all(self.toolbox, evaluate, designs, self.problem.n_obj)
-        bounds, violation = floats(values), floats([value.violation for value in values])
-        evaluation = Evaluation(bounds[..., 0].copy(), bounds[..., 1].copy(), violation)
-        mark_failures(*evaluation)
-        return self.population(x, evaluation)
+        evaluation = _evaluate_all(self.toolbox, evaluate, designs, self.problem.n_obj)
+        return minimised(x, evaluation, self.maximized)
+
+
+def _are_bare_lists(individuals: list[Any]) -> bool:
+    """Whether `creator` made them from list or tuple, and they hold nothing but a fitness."""
+    kind, *others = set(map(type, individuals))
+    _, base, members = getattr(kind, "reduce_args", (None, None, {}))
+    makes_fitness = base in (list, tuple) and isinstance(members.get("fitness"), type)
+    return makes_fitness and not others and all(len(vars(one)) == 1 for one in individuals)
 
 
 class IndividualSpace:
@@ -134,7 +140,7 @@ class IndividualSpace:
 
     def __init__(self, individuals: list[Any], toolbox: Toolbox) -> None:
         self.toolbox = toolbox
-        self.first = _objects([toolbox.clone(individual) for individual in individuals])
+        self.first = objects([toolbox.clone(individual) for individual in individuals])
         self.maximized = np.sign(individuals[0].fitness.weights) > 0
 
     def sample(self, count: int, rng: np.random.Generator) -> Array:
@@ -148,34 +154,24 @@ class IndividualSpace:
         return _set_fitness(clones, population, self.maximized)
 
     def pack(self, individuals: list[Any]) -> Array:
-        return _objects(individuals)
+        return objects(individuals)
 
     def matrix(self, x: Array) -> Array:
-        return floats(x.tolist())
+        return stacked(x.tolist())
 
     def from_matrix(self, rows: Array, x: Array, parents: Array, kinds: Any) -> Array:
-        return _objects([self._child(x[parent], row, kinds) for parent, row in zip(parents, rows)])
-
-    def _child(self, parent: Any, row: Array, kinds: Any) -> Any:
-        kind = type(parent)
-        from_creator = hasattr(kind, "reduce_args") and kind.__bases__[0] in (list, tuple)
-        if kinds is REAL and from_creator and len(vars(parent)) == 1:
-            child = kind(row.tolist())  # far quicker than a deep copy
-            if hasattr(child, "fitness"):
-                return child
-        return with_genes(self.toolbox.clone(parent), row, kinds)
-
-    def assess(self, individuals: list[Any]) -> None:
-        values = _evaluate_all(
-            self.toolbox, self.toolbox.evaluate, individuals, len(self.maximized)
-        )
-        for individual, value in zip(individuals, values):
-            individual.fitness.values = value
+        templates = x.take(parents[: len(rows)]).tolist()
+        if kinds is REAL and _are_bare_lists(templates):
+            return objects(list(map(type(templates[0]), rows.tolist())))  # far quicker than cloning
+        clones = map(self.toolbox.clone, templates)
+        return objects([with_genes(clone, row, kinds) for clone, row in zip(clones, rows)])
 
     def evaluate(self, x: Array) -> Population:
-        individuals = x.tolist()
-        self.assess(individuals)
-        return from_individuals(individuals)
+        individuals, n_obj = x.tolist(), len(self.maximized)
+        evaluation = _evaluate_all(self.toolbox, self.toolbox.evaluate, individuals, n_obj)
+        population = minimised(x, evaluation, self.maximized)
+        _set_fitness(individuals, population, self.maximized)
+        return population
 
 
 Space = ArraySpace | IndividualSpace

@@ -4,110 +4,24 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Iterable
-from typing import Any, NoReturn
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 from deap import base
 
 from deap_interval.core._checks import InputError, real_number
 from deap_interval.core._comparison import confidence_dominates
-from deap_interval.core._interval import Interval
-
-_TIE_BREAK = 1e-200
+from deap_interval.core._objectives import Bounds, Objectives, flat_ends, violation_of
 
 
-def _by_midpoint(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
-    def method(self: Bounds, other: Any) -> Any:
-        return operation(self.midpoint, other.midpoint if isinstance(other, Bounds) else other)
+class _Views(NamedTuple):
+    """The cases are signed so that larger is better."""
 
-    return method
-
-
-def _ordering(test: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
-    return lambda self, other: test(self - other, 0)
-
-
-class Bounds(tuple[float, float]):
-    """One objective's (lower, upper). Where DEAP needs one number, it acts as the midpoint."""
-
-    __slots__ = ()
-    lower = property(operator.itemgetter(0))
-    upper = property(operator.itemgetter(1))
-
-    @property
-    def midpoint(self) -> float:
-        return (self[0] + self[1]) / 2
-
-    @property
-    def width(self) -> float:
-        return self[1] - self[0]
-
-    def __eq__(self, other: object) -> bool:
-        pair = (other.lower, other.upper) if isinstance(other, Interval) else other
-        return tuple(self) == (tuple(pair) if isinstance(pair, tuple) else pair)
-
-    def __ne__(self, other: object) -> bool:
-        return not self == other
-
-    __hash__ = tuple.__hash__
-    __lt__, __le__ = _ordering(operator.lt), _ordering(operator.le)
-    __gt__, __ge__ = _ordering(operator.gt), _ordering(operator.ge)
-    __add__ = __radd__ = _by_midpoint(operator.add)
-    __mul__ = __rmul__ = _by_midpoint(operator.mul)
-    __truediv__ = _by_midpoint(operator.truediv)
-    __rsub__ = _by_midpoint(lambda mine, other: other - mine)
-
-    def __sub__(self, other: Any) -> Any:
-        if not isinstance(other, Bounds):
-            return self.midpoint - other
-        # DEAP's crowding divides by the difference of unequal values, so widths break a tie.
-        return (self.midpoint - other.midpoint) or (self.width - other.width) * _TIE_BREAK
-
-
-def _bounds(index: int, value: Any) -> Bounds:
-    try:
-        if isinstance(value, Interval):
-            lower, upper = value.lower, value.upper
-        else:
-            lower, upper = (
-                value if isinstance(value, tuple | list) or np.ndim(value) else [value] * 2
-            )
-        lower, upper = float(lower), float(upper)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"Objective {index} is {value!r}; give a (lower, upper) pair, an Interval or a number."
-        ) from None
-    if lower > upper:
-        raise InputError(f"Objective {index} has lower bound {lower} above upper bound {upper}.")
-    return Bounds((lower, upper))
-
-
-class Objectives(tuple[Bounds, ...]):
-    """A design's (lower, upper) pairs, with how far it breaks its constraints.
-
-    A plain DEAP `evaluate` returns one of these to report a violation.
-
-    >>> Objectives([(1, 2), 3], violation=0.5)
-    ((1.0, 2.0), (3.0, 3.0))
-    """
-
-    violation = 0.0
-
-    def __new__(cls, values: Iterable[Any], violation: float = 0.0) -> Objectives:
-        if not isinstance(values, Iterable) or (isinstance(values, Interval) and not values.ndim):
-            raise InputError(f"Give a sequence with one entry per objective, not {values!r}.")
-        self = super().__new__(cls, [_bounds(k, value) for k, value in enumerate(values)])
-        if violation:
-            self.violation = max(float(violation), 0.0)
-        return self
-
-
-def as_objectives(values: Any, count: int) -> Objectives:
-    objectives = values if isinstance(values, Objectives) else Objectives(values)
-    if len(objectives) != count:
-        raise InputError(f"Expected {count} objectives but got {len(objectives)}: {values!r}.")
-    return objectives
+    pairs: tuple[Bounds, ...]
+    worst: tuple[float, ...]
+    best: tuple[float, ...]
 
 
 class IntervalFitness(base.Fitness):
@@ -118,57 +32,72 @@ class IntervalFitness(base.Fitness):
     """
 
     violation = 0.0
-    wvalues: tuple[float, ...]
-    _objectives: tuple[Bounds, ...] = ()
-    _best_cases: tuple[float, ...] = ()
+    _ends: Sequence[float] = ()  # each objective's lower and upper end in turn
+
+    def _check_weights(self) -> None:
+        if 0 in self.weights:
+            raise InputError(
+                f"Weights {self.weights} hold a zero; use -1 to minimise, 1 to maximise."
+            )
+
+    def _hold(self, ends: Sequence[float], violation: float) -> None:
+        """Take checked values. The rest is made on demand, since most children are never asked."""
+        self._ends, self.violation = ends, violation
+        self.__dict__.pop("_views", None)
+
+    @cached_property
+    def _views(self) -> _Views:
+        pairs = tuple(map(Bounds, zip(self.lower, self.upper)))
+        if self.violation == math.inf or not pairs:
+            return _Views(pairs, *[(-math.inf,) * len(pairs)] * 2)
+        signed = (pair if w > 0 else (-pair[1], -pair[0]) for pair, w in zip(pairs, self.weights))
+        return _Views(pairs, *zip(*signed))
 
     @property
     def values(self) -> Objectives:
-        values = tuple.__new__(Objectives, self._objectives)
+        values = tuple.__new__(Objectives, self._views.pairs)
         values.violation = self.violation
         return values
 
     @values.setter
     def values(self, values: Any) -> None:
-        if 0 in self.weights:
-            raise InputError(
-                f"Weights {self.weights} hold a zero; use -1 to minimise, 1 to maximise."
-            )
-        objectives = as_objectives(values, len(self.weights))
-        signed = [
-            pair if w > 0 else (-pair[1], -pair[0]) for pair, w in zip(objectives, self.weights)
-        ]
-        self._objectives = tuple(objectives)
-        self.wvalues, self._best_cases = zip(*signed)
-        self.violation = objectives.violation
-        if not all(map(math.isfinite, (*self.wvalues, *self._best_cases, self.violation))):
-            self.violation = math.inf
-            self.wvalues = self._best_cases = (-math.inf,) * len(signed)
+        self._check_weights()
+        ends, violation = flat_ends(values, len(self.weights)), violation_of(values)
+        self._hold(ends, violation if all(map(math.isfinite, (*ends, violation))) else math.inf)
 
     @values.deleter
     def values(self) -> None:
-        self.wvalues = self._best_cases = self._objectives = ()
-        self.violation = 0.0
+        self._hold((), 0.0)
+
+    @property
+    def valid(self) -> bool:
+        return bool(self._ends)
+
+    @property
+    def wvalues(self) -> tuple[float, ...]:
+        return self._views.worst
 
     @property
     def lower(self) -> tuple[float, ...]:
-        return tuple(pair[0] for pair in self._objectives)
+        return tuple(self._ends[::2])
 
     @property
     def upper(self) -> tuple[float, ...]:
-        return tuple(pair[1] for pair in self._objectives)
+        return tuple(self._ends[1::2])
 
     def dominates(self, other: IntervalFitness, obj: slice = slice(None)) -> bool:
         if self.violation or other.violation:
             return self.violation < other.violation
-        mine, theirs = (f.wvalues[obj] + f._best_cases[obj] for f in (self, other))
-        return self._dominates(mine, theirs)
+        mine, theirs = self._views, other._views
+        return self._dominates(
+            mine.worst[obj] + mine.best[obj], theirs.worst[obj] + theirs.best[obj]
+        )
 
     def _dominates(self, mine: tuple[float, ...], theirs: tuple[float, ...]) -> bool:
         return mine != theirs and all(map(operator.ge, mine, theirs))
 
     def _key(self) -> tuple[Any, ...]:
-        return -self.violation, self.wvalues, self._best_cases
+        return -self.violation, self._views.worst, self._views.best
 
     def __hash__(self) -> int:
         return hash(self._key())

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from deap_interval.core._jit import Array, kernel
+from deap_interval.core._checks import InputError
+from deap_interval.core._jit import Array, floats, kernel
 
 
 class Evaluation(NamedTuple):
@@ -63,6 +66,10 @@ class Population:
 NOBODY = np.empty(0, dtype=np.int64)
 
 
+def bounds_of(population: Population, members: Array) -> tuple[Array, Array]:
+    return population.lower.take(members, 0), population.upper.take(members, 0)
+
+
 def reflect(lower: Array, upper: Array, maximized: Array) -> tuple[Array, Array]:
     """Negate the maximised objectives, keeping the endpoints in order. Its own inverse."""
     if not np.count_nonzero(maximized):
@@ -76,16 +83,38 @@ def spans(low: Array, high: Array) -> Array:
 
 
 @kernel
-def mark_failures(lower: Array, upper: Array, violation: Array) -> int:
-    """Turn designs with a NaN or infinite bound into failures, in place, and count failures."""
-    count = 0
+def mark_failures(lower: Array, upper: Array, violation: Array) -> None:
+    """Turn designs with a NaN or infinite bound into failures, in place."""
     for i in range(len(violation)):
         sound = np.isfinite(violation[i])
         for k in range(lower.shape[1]):
             sound &= np.isfinite(lower[i, k]) & np.isfinite(upper[i, k])
         if not sound:
-            count += 1
             violation[i] = np.inf
             for k in range(lower.shape[1]):
                 lower[i, k] = upper[i, k] = np.nan
-    return count
+
+
+def stacked(rows: Sequence[Sequence[float]]) -> Array:
+    """Rows of one length as a matrix, several times as fast as NumPy takes a subclass of list."""
+    if len(set(map(len, rows))) > 1:
+        raise InputError(f"Individuals differ in length: {sorted(set(map(len, rows)))}.")
+    return np.fromiter(chain.from_iterable(rows), np.float64).reshape(len(rows), -1)
+
+
+def evaluation_of(ends: Sequence[Sequence[float]], violations: Sequence[float]) -> Evaluation:
+    """From each design's objectives, as their lower and upper ends in turn."""
+    table = stacked(ends)
+    evaluation = Evaluation(table[:, ::2].copy(), table[:, 1::2].copy(), floats(violations))
+    mark_failures(*evaluation)
+    return evaluation
+
+
+def minimised(x: Array, evaluation: Evaluation, maximized: Array) -> Population:
+    lower, upper = reflect(evaluation.lower, evaluation.upper, maximized)
+    return Population(x, lower, upper, evaluation.violation)
+
+
+def objects(items: Sequence[Any]) -> Array:
+    """An element per item, even where the items are sequences."""
+    return np.fromiter(items, dtype=object, count=len(items))

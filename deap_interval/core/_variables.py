@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from deap_interval.core._checks import MAX_VARIABLES, InputError, real_number, unknown, whole_number
-from deap_interval.core._jit import Array
+from deap_interval.core._jit import Array, inlined, kernel
 
 REAL, INTEGER, CATEGORICAL = range(3)
 MAX_CHOICES = 100_000
@@ -38,6 +38,20 @@ class Categorical:
         if len(choices) > MAX_CHOICES:
             raise InputError(f"Categorical takes at most {MAX_CHOICES:,} choices; use Integer.")
         object.__setattr__(self, "choices", choices)
+
+
+@inlined
+def nearest_valid(value: float, low: float, up: float, kind: int) -> float:
+    return min(max(value if kind == REAL else np.rint(value), low), up)
+
+
+@kernel
+def repaired(x: Array, low: Array, up: Array, kinds: Array) -> Array:
+    """Move each design to the nearest valid one, in place."""
+    for i in range(len(x)):
+        for j in range(x.shape[1]):
+            x[i, j] = nearest_valid(x[i, j], low[j], up[j], kinds[j])
+    return x
 
 
 def _read(name: str, spec: Any) -> tuple[int, float, float]:
@@ -112,9 +126,7 @@ class Variables:
         return np.minimum(np.where(whole, np.floor(x), x), self.up)
 
     def repair(self, x: Array) -> Array:
-        """Move designs to the nearest valid ones."""
-        x = x if self.all_real else np.where(self.kinds != REAL, np.rint(x), x)
-        return np.minimum(np.maximum(x, self.low), self.up)
+        return repaired(x, self.low, self.up, self.kinds)
 
     def genes(self, row: Array) -> list[Any]:
         """One design as a list, with ints for the variables that are not real."""
