@@ -5,7 +5,6 @@ returns an array that is positive where A is better, zero for a tie, and negativ
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from deap_interval.core import _comparison
 from deap_interval.core._checks import InputError, real_number
 from deap_interval.core._jit import Array, flat_broadcast
 from deap_interval.core._objectives import Objectives
+from deap_interval.operators._built_in import built_in
 
 Relation = Callable[..., Any]
 
@@ -88,19 +88,6 @@ RELATION_CODES: dict[Any, int] = {
     worst_case: _comparison.WORST_CASE,
     ensemble: _comparison.ENSEMBLE,
 }
-
-
-def built_in(operator: Any, table: dict[Any, Any]) -> tuple[Any, dict[str, Any]] | None:
-    """The table's entry for an operator, and the keywords bound to it.
-
-    The look-up is by identity. `functools.wraps` copies attributes, so a mark on the function
-    would let the compiled path bypass a user's decorator.
-    """
-    keywords: dict[str, Any] = {}
-    while isinstance(operator, partial) and not operator.args:
-        operator, keywords = operator.func, operator.keywords | keywords
-    is_function = type(operator) is type(built_in)
-    return (table[operator], keywords) if is_function and operator in table else None
 
 
 def compiled_relation(relation: Relation) -> tuple[int, float] | None:

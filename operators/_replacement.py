@@ -10,9 +10,9 @@ from deap_interval.core._checks import InputError
 from deap_interval.core._comparison import margin
 from deap_interval.core._jit import Array, kernel, leaf, stored
 from deap_interval.core._population import Population
+from deap_interval.operators._built_in import built_in
 from deap_interval.operators._relations import (
     Relation,
-    built_in,
     checked_margins,
     compiled_relation,
     confidence,

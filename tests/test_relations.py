@@ -6,7 +6,7 @@ import pytest
 from deap import base, tools
 from hypothesis import given
 from hypothesis import strategies as st
-from support import population_of
+from support import population_of, random_boxes
 
 import deap_interval as di
 from deap_interval import operators
@@ -61,6 +61,14 @@ def test_compiled_and_plain_sorting_agree(name, options, designs):
     expected = plain.fronts(designs, partial(plain.RELATIONS[name], **options))
     assert sorted_fronts(designs, relation) == expected
     assert sorted_fronts(designs, lambda *ends: relation(*ends)) == expected
+
+
+@pytest.mark.parametrize(("name", "options"), CASES)
+@pytest.mark.parametrize(("scale", "offset"), [(1, 0), (1e-9, 1), (1e100, 0), (1e-100, 0)])
+def test_large_sorts_agree_beyond_single_precision(name, options, scale, offset):
+    relation = partial(getattr(operators, name), **options)
+    designs = random_boxes(150, 2) * scale + offset
+    assert sorted_fronts(designs, relation) == sorted_fronts(designs, lambda *ends: relation(*ends))
 
 
 def test_a_cycle_is_one_front_and_loses_nobody():

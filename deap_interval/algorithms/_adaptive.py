@@ -53,6 +53,7 @@ class Adaptive(Loop):
 
     slots = ("mate", "mutate", "differential", "select", "neighborhood", "archive")
     optional = ("differential", "archive")
+    ignores_scales = True
     state = ("population", "reserve", "ways", "record")
 
     def __init__(
@@ -64,13 +65,13 @@ class Adaptive(Loop):
         pressure: int = 3,
         adapt: bool = True,
     ) -> None:
-        super().__init__(context, cxpb=1.0, mutpb=1.0, normalize=True)
+        super().__init__(context)
         self.narrowness, self.pressure, self.adapt = narrowness, pressure, adapt
         # A short run has no time to recover from optimism.
         self.optimism = optimism * float(np.clip(context.generations / _SHORT_RUN - 1, 0, 1))
         self.ways = NOBODY
         # Each way's credit and tries.
-        self.record = np.ones((2, 4 if "differential" in self.operators else 2))
+        self.record = np.ones((2, 4 if hasattr(self.toolbox, "differential") else 2))
 
     def judged(self, population: Population) -> Population:
         """Each interval, moved by a multiple of its width that grows over the run."""
@@ -109,7 +110,7 @@ class Adaptive(Loop):
         tries = np.bincount(self.ways, minlength=len(credit))
         self.record = _MEMORY * self.record + (credit, tries) + 1e-3
         if (
-            "archive" in self.operators
+            hasattr(self.toolbox, "archive")
             and size <= _LARGEST_REFINED
             and self.progress >= _GATHER_FROM
         ):
@@ -140,7 +141,7 @@ class Adaptive(Loop):
         return nearest(scaled, min(self.neighborhood_size() + 1, len(scaled)))
 
     def _differences(self, trios: Array) -> Array:
-        space, step, x = self.context.space, self.operators["differential"], self.population.x
+        space, step, x = self.context.space, self.toolbox.differential, self.population.x
         base, first, second = (space.matrix(x.take(row, 0)) for row in trios)
         if count := int(np.count_nonzero(self.ways == TOWARD_BEST)):
             best = space.matrix(x.take(self.rng.integers(max(len(x) // 10, 2), size=count), 0))

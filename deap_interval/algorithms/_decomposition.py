@@ -5,7 +5,7 @@ import numpy as np
 from deap_interval.algorithms._loop import Context, Loop, checked_indices
 from deap_interval.core._checks import InputError
 from deap_interval.core._jit import Array, floats, kernel
-from deap_interval.core._population import NOBODY, Population, spans
+from deap_interval.core._population import NOBODY, Population, rescaled, spans
 from deap_interval.operators._neighborhoods import nearest
 from deap_interval.operators._replacement import Subproblems, best_holders
 from deap_interval.operators._weights import initial_weights, reciprocal
@@ -66,7 +66,7 @@ class Decomposition(Loop):
         mutpb: float = 1.0,
         normalize: bool = False,
     ) -> None:
-        super().__init__(context, cxpb, mutpb, normalize)
+        super().__init__(context, cxpb=cxpb, mutpb=mutpb, normalize=normalize)
         self.batch, self.local, self.mapped = batch or context.size, float(local), mapped_weights
         self.periods, self.refresh = periods, refresh
         self.elite_size = round(elite_ratio * context.size)
@@ -81,28 +81,28 @@ class Decomposition(Loop):
         _lower_reference(self.z, population.lower, population.upper, population.violation)
 
     def propose(self) -> Array:
+        """Algorithm 3, lines 5–6, for one batch."""
         pools = self._pools()
         draws = self.rng.random((3, len(pools)))
         pairs, self.everyone = _draw_parents(pools, draws, self.local, self.context.size)
-        return self.breed(self.population, pairs, len(pools))  # line 6
+        return self.breed(self.population, pairs, len(pools))
 
     def accept(self, children: Population) -> bool:
-        _lower_reference(self.z, children.lower, children.upper, children.violation)  # line 7
-        replace = self.operators["replace"]
-        self._hand_over(
-            replace(*self._seen(children), self._pools(), self.everyone), children
-        )  # 8–12
-        late = self.context.generation >= self.first_elite_generation  # line 16
+        """Algorithm 3, lines 7–20."""
+        _lower_reference(self.z, children.lower, children.upper, children.violation)  # 7
+        holders = self.toolbox.replace(*self._seen(children), self._pools(), self.everyone)  # 8–12
+        self._hand_over(holders, children)
+        late = self.context.generation >= self.first_elite_generation  # 16
         if late:
             self.offspring = self.offspring + children if self.cursor else children
         self.cursor = (self.cursor + len(children)) % self.context.size
         if late and self.cursor == 0:
-            self._update_elite()  # line 17
-            due = self._period_ends()  # line 18
+            self._update_elite()  # 17
+            due = self._period_ends()  # 18
             if due or self.refresh == "generation":
                 self._refresh_from_elite()
-            if due and "adapt_weights" in self.operators:
-                self._adjust_weights()  # lines 19–20
+            if due and hasattr(self.toolbox, "adapt_weights"):
+                self._adjust_weights()  # 19–20
         return self.cursor == 0
 
     def _pools(self) -> Array:
@@ -122,7 +122,7 @@ class Decomposition(Loop):
         population, z = self.population, self.z
         if self.normalize and len(feasible := population.feasible):
             origin, scale = z[0], spans(z[0], population.upper[feasible].max(axis=0))
-            population, others = population.rescaled(origin, scale), others.rescaled(origin, scale)
+            population, others = (rescaled(part, origin, scale) for part in (population, others))
             z = (z - origin) / scale
         return Subproblems(population, self.weights, z[0], z[1]), others
 
@@ -139,11 +139,11 @@ class Decomposition(Loop):
         return self.context.generation * self.periods % self.context.generations < self.periods
 
     def _refresh_from_elite(self) -> None:
-        rules = self.operators["scalarize"], self.operators["relation"]
+        rules = self.toolbox.scalarize, self.toolbox.relation
         self._hand_over(best_holders(*self._seen(self.elite), *rules), self.elite)
 
     def _adjust_weights(self) -> None:
-        returned = self.operators["adapt_weights"](*self._seen(self.elite))
+        returned = self.toolbox.adapt_weights(*self._seen(self.elite))
         weights, holders = returned if isinstance(returned, tuple) else (None, None)
         if np.shape(weights) != self.weights.shape or not (floats(weights) >= 0).all():
             raise InputError(

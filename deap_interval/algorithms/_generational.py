@@ -1,20 +1,19 @@
 """The NSGA-II loop."""
 
-from deap_interval.algorithms._loop import Context, Loop
+from deap_interval.algorithms._loop import Loop
 from deap_interval.core._jit import Array
 from deap_interval.core._population import Population
 
 
 class Generational(Loop):
-    """Parents and children compete in `select`, whose order also decides the tournaments."""
+    """Parents and children compete in `select`, whose order also decides the tournaments.
+
+    cxpb, mutpb: the probabilities that a pair is crossed, and that a child is mutated.
+    normalize: scale the objectives to the population's range before operators see them.
+    """
 
     slots = ("mate", "mutate", "select")
     state = ("population",)
-
-    def __init__(
-        self, context: Context, *, cxpb: float = 1.0, mutpb: float = 1.0, normalize: bool = False
-    ) -> None:
-        super().__init__(context, cxpb, mutpb, normalize)
 
     def start(self, population: Population) -> None:
         self.population = population[self.select(population, self.context.size)]

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import partial
+from types import SimpleNamespace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,10 +10,10 @@ import numpy as np
 from deap_interval.algorithms._spaces import Space
 from deap_interval.core._checks import InputError, real_number
 from deap_interval.core._jit import Array, kernel
-from deap_interval.core._population import NOBODY, Population, spans
+from deap_interval.core._population import NOBODY, Population, rescaled, spans
 from deap_interval.core._variables import REAL
+from deap_interval.operators._built_in import built_in
 from deap_interval.operators._catalog import ARRAY_SELECTIONS
-from deap_interval.operators._relations import built_in
 from deap_interval.operators._variation import CROSSOVERS, MUTATIONS
 
 
@@ -22,7 +22,7 @@ class Context:
     """What a loop is given. `generation` counts the finished ones, the initial one included."""
 
     space: Space
-    operators: dict[str, partial[Any]]
+    toolbox: SimpleNamespace  # the slots in use, bound to each other and to `rng`
     rng: np.random.Generator
     size: int
     generations: int
@@ -50,11 +50,14 @@ class Loop(ABC):
 
     slots: ClassVar[tuple[str, ...]]
     optional: ClassVar[tuple[str, ...]] = ()
+    ignores_scales: ClassVar[bool] = False  # the objectives' units do not sway its search
     state: ClassVar[tuple[str, ...]]  # the attributes that a checkpoint holds
     population: Population
 
-    def __init__(self, context: Context, cxpb: float, mutpb: float, normalize: bool) -> None:
-        self.context, self.operators, self.rng = context, context.operators, context.rng
+    def __init__(
+        self, context: Context, *, cxpb: float = 1.0, mutpb: float = 1.0, normalize: bool = False
+    ) -> None:
+        self.context, self.toolbox, self.rng = context, context.toolbox, context.rng
         self.cxpb, self.mutpb, self.normalize = cxpb, mutpb, normalize
         self._on_rows: tuple[Any, ...] | None = None
 
@@ -83,7 +86,7 @@ class Loop(ABC):
         return self.context.generation / self.context.generations
 
     def neighborhood_size(self) -> int:
-        size = self.operators["neighborhood"](self.progress)
+        size = self.toolbox.neighborhood(self.progress)
         if type(size) is not int:
             size = round(real_number("A neighborhood size", size))
         return min(max(size, 2), self.context.size)
@@ -93,11 +96,11 @@ class Loop(ABC):
         if not self.normalize or not len(feasible := population.feasible):
             return population
         origin = population.lower[feasible].min(axis=0)
-        return population.rescaled(origin, spans(origin, population.upper[feasible].max(axis=0)))
+        return rescaled(population, origin, spans(origin, population.upper[feasible].max(axis=0)))
 
     def select(self, population: Population, k: int) -> Array:
         """The indices that the `select` slot picks, in its order."""
-        select, population = self.operators["select"], self.judged(population)
+        select, population = self.toolbox.select, self.judged(population)
         if found := built_in(select, ARRAY_SELECTIONS):
             return found[0](population, k, **found[1])
         individuals = self.context.space.individuals(population)
@@ -109,9 +112,9 @@ class Loop(ABC):
         return np.array(rows)
 
     def archive(self, candidates: Population, size: int) -> Array:
-        if "archive" not in self.operators:
+        if not hasattr(self.toolbox, "archive"):
             return NOBODY
-        kept = self.operators["archive"](self.judged(candidates), size)
+        kept = self.toolbox.archive(self.judged(candidates), size)
         return checked_indices("archive", kept, len(candidates))
 
     def tournament(self, size: Any, count: int) -> Array:
@@ -139,8 +142,8 @@ class Loop(ABC):
         return space.from_matrix(children, x, pairs.ravel(), kinds)
 
     def _compiled_variation(self, parents: Population) -> tuple[Any, ...]:
-        mate = built_in(self.operators["mate"], CROSSOVERS)
-        mutate = built_in(self.operators["mutate"], MUTATIONS)
+        mate = built_in(self.toolbox.mate, CROSSOVERS)
+        mutate = built_in(self.toolbox.mutate, MUTATIONS)
         if not mate or not mutate:
             return ()
         n_var = len(parents.x[0])
@@ -151,7 +154,7 @@ class Loop(ABC):
         )
 
     def _breed_individuals(self, parents: Population, pairs: Array, count: int) -> Array:
-        space, mate, mutate = self.context.space, self.operators["mate"], self.operators["mutate"]
+        space, mate, mutate = self.context.space, self.toolbox.mate, self.toolbox.mutate
         mothers, fathers = (space.individuals(parents[row]) for row in pairs)
         couples = [
             _returned("mate", mate(*couple), 2) if self.rng.random() < self.cxpb else couple

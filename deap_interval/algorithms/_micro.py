@@ -27,7 +27,7 @@ class MicroGA(Loop):
         mutpb: float = 1.0,
         normalize: bool = False,
     ) -> None:
-        super().__init__(context, cxpb, mutpb, normalize)
+        super().__init__(context, cxpb=cxpb, mutpb=mutpb, normalize=normalize)
         self.patience = patience
         count = max(context.size // micro, 1)
         self.island = np.arange(context.size) * count // context.size

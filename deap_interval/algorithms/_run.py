@@ -4,6 +4,7 @@ import contextlib
 import random
 from array import array
 from collections.abc import Iterator
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -43,9 +44,13 @@ def global_generators_kept() -> Iterator[None]:
 
 
 def scale_ratio(population: Population) -> float:
-    """The widest objective's range over the narrowest's, leaving out constant objectives."""
-    upper = population.upper[population.violation < np.inf]
-    ranges = np.ptp(upper, axis=0) if len(upper) else np.empty(0)
+    """The widest objective's range over the narrowest's, leaving out constant objectives.
+
+    A range runs between the quartiles, so that a few far-off members do not set it.
+    """
+    upper = np.sort(population.upper[population.violation < np.inf], axis=0)
+    quarter = len(upper) // 4
+    ranges = upper[-1 - quarter] - upper[quarter] if len(upper) else np.empty(0)
     ranges = ranges[ranges > 1e-300]
     return float(ranges.max()) / float(ranges.min()) if len(ranges) else 1.0
 
@@ -63,7 +68,7 @@ class Run:
         self.seed, self.rng = seed, np.random.default_rng(seed)
         operators = {slot: wired(toolbox, slot, self.rng) for slot in loop_slots(toolbox)}
         self.has_foreign = not all(is_ours(registered(toolbox, slot).func) for slot in operators)
-        self.context = Context(space, operators, self.rng, size, generations)
+        self.context = Context(space, SimpleNamespace(**operators), self.rng, size, generations)
         self.loop: Loop = registered(toolbox, "loop")(self.context)
         self.pending: Array | None = None
         self.evaluations = self.failures = 0
@@ -128,7 +133,7 @@ class Run:
         if not len(population.feasible):
             warn("No feasible design was found; these are the least violating ones.")
         ratio = min(self.first_scale_ratio, scale_ratio(population))
-        if ratio > _UNEVEN_SCALES and not self.loop.normalize:
+        if ratio > _UNEVEN_SCALES and not (self.loop.normalize or self.loop.ignores_scales):
             warn(f"The objectives' ranges differ {ratio:.0e}-fold; set normalize=True.")
         return population
 

@@ -128,7 +128,7 @@ class ArraySpace:
 def _are_bare_lists(individuals: list[Any]) -> bool:
     """Whether `creator` made them from list or tuple, and they hold nothing but a fitness."""
     kind, *others = set(map(type, individuals))
-    _, base, members = getattr(kind, "reduce_args", (None, None, {}))
+    _, base, members = getattr(kind, "reduce_args", (None, None, {"fitness": None}))
     makes_fitness = base in (list, tuple) and isinstance(members.get("fitness"), type)
     return makes_fitness and not others and all(len(vars(one)) == 1 for one in individuals)
 

@@ -31,6 +31,7 @@ class IntervalFitness(base.Fitness):
     NaN or infinity loses to everything. `wvalues` holds the signed worst cases.
     """
 
+    weights: tuple[float, ...]
     violation = 0.0
     _ends: Sequence[float] = ()  # each objective's lower and upper end in turn
 

@@ -58,16 +58,17 @@ class Population:
         """The indices of the members that meet every constraint."""
         return (self.violation == 0).nonzero()[0]
 
-    def rescaled(self, origin: Array, scale: Array) -> Population:
-        lower, upper = (self.lower - origin) / scale, (self.upper - origin) / scale
-        return Population(self.x, lower, upper, self.violation)
-
 
 NOBODY = np.empty(0, dtype=np.int64)
 
 
 def bounds_of(population: Population, members: Array) -> tuple[Array, Array]:
     return population.lower.take(members, 0), population.upper.take(members, 0)
+
+
+def rescaled(population: Population, origin: Array, scale: Array) -> Population:
+    lower, upper = (population.lower - origin) / scale, (population.upper - origin) / scale
+    return Population(population.x, lower, upper, population.violation)
 
 
 def reflect(lower: Array, upper: Array, maximized: Array) -> tuple[Array, Array]:
