@@ -33,6 +33,17 @@ def inserted_weights(ranked: Array, count: int) -> Array:
     return (1 - share) * ranked[:count] + share * ranked[1 : count + 1]
 
 
+def _gap_weights(ranked: Array, middles: Array, count: int) -> Array:
+    """A vector between each of the first `count` and the neighbour whose design is farthest."""
+    aims, middles = reciprocal(ranked), middles / spans(middles.min(axis=0), middles.max(axis=0))
+    new, around = np.empty((count, aims.shape[1])), 2 * aims.shape[1] + 1
+    for i in range(count):
+        beside = np.argsort(np.linalg.norm(aims - aims[i], axis=1), kind="stable")[:around]
+        across = beside[np.linalg.norm(middles[beside] - middles[i], axis=1).argmax()]
+        new[i] = (aims[i] + aims[across]) / 2
+    return reciprocal(new)
+
+
 def _moved(population: Population, fraction: float) -> int:
     """nus: at least one vector, and few enough that each new one has feasible parents."""
     wanted = max(round(fraction * len(population)), 1) if fraction else 0
@@ -96,16 +107,6 @@ def crowded_weights(
     ranked = loneliest_first(population, population.feasible, crowding)
     kept = with_least_violating([ranked], population, len(population) - count)
     ranked = ranked[: len(kept)]
-    aims, middles = (
-        reciprocal(subproblems.weights[ranked]),
-        (population.lower + population.upper)[ranked],
-    )
-    middles = middles / spans(middles.min(axis=0), middles.max(axis=0))
-    new = np.empty((count, aims.shape[1]))
-    for i in range(count):
-        beside = np.argsort(np.linalg.norm(aims - aims[i], axis=1), kind="stable")[
-            : 2 * len(new.T) + 1
-        ]
-        across = beside[np.linalg.norm(middles[beside] - middles[i], axis=1).argmax()]
-        new[i] = (aims[i] + aims[across]) / 2
-    return _with_new_subproblems(subproblems, elite, kept, reciprocal(new), scalarize, relation)
+    middles = (population.lower + population.upper)[ranked]
+    new = _gap_weights(subproblems.weights[ranked], middles, count)
+    return _with_new_subproblems(subproblems, elite, kept, new, scalarize, relation)

@@ -75,7 +75,7 @@ class Offloading(Problem):
     _may_draw_random_numbers = False
 
     def __init__(self, instance: Instance) -> None:
-        tasks, terminals, servers = self.instance = instance
+        tasks, terminals, servers = self._instance = instance
         pairs = len(tasks["name"]) * len(servers["name"])
         if pairs > MAX_GENES // 10:
             raise InputError(f"tasks × servers is {pairs:,}; the limit is {MAX_GENES // 10:,}.")
@@ -110,7 +110,7 @@ class Offloading(Problem):
 
     def _describe(self) -> dict[str, Any]:
         digest = hashlib.sha256()
-        for columns in self.instance:
+        for columns in self._instance:
             for key in sorted(columns.keys() - {"name"}):
                 digest.update(columns[key].astype("<f8").tobytes())
         return super()._describe() | {"instance": digest.hexdigest()[:16]}

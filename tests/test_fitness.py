@@ -3,12 +3,12 @@ import math
 import pickle
 
 import numpy as np
+import plain
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import deap_interval as di
-from deap_interval.core._comparison import confidence_level
 
 
 class Minimised(di.IntervalFitness):
@@ -23,33 +23,13 @@ def fitness(values, weights, base=di.IntervalFitness, **attributes):
     return type("Fitness", (base,), {"weights": weights, **attributes})(values)
 
 
-def plain_confidence(a, b):
-    k = sorted([*a, *b])[:2]
-    from_a, from_b = math.dist(a, k), math.dist(b, k)
-    return from_b / (from_a + from_b) if from_a + from_b else 0.5
-
-
 pairs = st.tuples(st.integers(0, 6), st.integers(0, 6)).map(sorted)
 vectors = st.tuples(pairs, pairs)
 
 
-@pytest.mark.parametrize(
-    ("a", "b", "level"),
-    [
-        ((1, 3), (2, 4), 0.69098),
-        ((0, 4), (1, 3), 0.42705),
-        ((1, 2), (3, 4), 1),
-        ((2, 2), (2, 2), 0.5),
-    ],
-)
-def test_definition_3_gives_the_worked_values(a, b, level):
-    assert confidence_level(*map(float, a + b)) == pytest.approx(level, abs=1e-5)
-    assert confidence_level(*map(float, b + a)) == pytest.approx(1 - level, abs=1e-5)
-
-
 @given(vectors, vectors, st.sampled_from([0.5, 0.62, 0.9]))
 def test_confidence_fitness_follows_definition_4(a, b, gamma):
-    levels = [plain_confidence(x, y) for x, y in zip(a, b)]
+    levels = [plain.confidence(x, y) for x, y in zip(a, b)]
     expected = min(levels) >= gamma - 1e-12 and max(levels) > gamma + 1e-12
     first, second = (fitness(v, (-1, -1), di.ConfidenceFitness, gamma=gamma) for v in (a, b))
     assert first.dominates(second) == expected
@@ -93,7 +73,9 @@ def test_values_are_pairs_that_act_as_midpoints_and_wvalues_are_worst_cases():
     wide, narrow = mixed.values
     assert (wide.lower, wide.upper, wide.midpoint, wide.width) == (0, 10, 5, 10)
     assert narrow < wide and wide - narrow == 2 and sum(mixed.values) == 8
-    assert mixed.wvalues == (-10, 2)
+    assert mixed.wvalues == (-10, 2) and f"{narrow:.1f}" == "(2.0, 4.0)"
+    mixed.values = [(1, 2), (3, 5)]
+    assert mixed.wvalues == (-2, 3)
     del mixed.values
     assert not mixed.valid and mixed.values == ()
 

@@ -47,7 +47,7 @@ def test_bounds_of_the_example_match_values_worked_out_by_hand():
 
 def test_sampled_sizes_and_rates_stay_inside_and_the_extremes_reach_the_bounds():
     problem = problems.get("offloading", tasks=12, terminals=4, servers=3, seed=5)
-    tasks, _, servers = instance = problem.instance
+    tasks, _, servers = instance = problem._instance
     rng = np.random.default_rng(0)
     plans = rng.integers(0, 4, (20, 12))
     for plan, lower, upper in zip(plans, *problem.evaluate(plans)[:2]):

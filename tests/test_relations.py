@@ -38,6 +38,7 @@ def sorted_fronts(designs, relation):
 )
 def test_worked_confidence_levels(a, b, level):
     assert operators.confidence_level(a, di.Interval(*b)) == pytest.approx(level, abs=1e-5)
+    assert operators.confidence_level(b, a) == pytest.approx(1 - level, abs=1e-5)
 
 
 @given(plain.intervals, plain.intervals)

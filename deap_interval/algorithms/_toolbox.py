@@ -10,8 +10,8 @@ import numpy as np
 from deap.base import Toolbox
 
 from deap_interval.core._checks import InputError, unknown
+from deap_interval.core._files import plain
 from deap_interval.core._population import Population
-from deap_interval.core._variables import plain
 from deap_interval.operators._catalog import STRATEGIES
 from deap_interval.operators._replacement import Subproblems
 
@@ -176,7 +176,11 @@ def _name(function: Any) -> str:
 
 
 def _identity(function: Any, depth: int = 0) -> dict[str, Any]:
-    """What tells one operator from another, alike in every process."""
+    """What tells one operator from another, alike in every process.
+
+    Unlike a study's fingerprint, it leaves out lists and globals: an operator that keeps a log in
+    one must still match its checkpoint.
+    """
     identity: dict[str, Any] = {"operator": _name(function)}
     code = getattr(function, "__code__", None)
     if is_ours(function) or code is None or depth > 4:

@@ -64,7 +64,7 @@ def summarise(
     problem: "Problem", algorithm: str, result: "Result", choice: Choice, seconds: float
 ) -> dict[str, Any]:
     from deap_interval import metrics
-    from deap_interval.core._variables import plain
+    from deap_interval.core._files import plain
 
     front = result.within(choice.limits)
     summary = {

@@ -9,7 +9,7 @@ import re
 import uuid
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import IO, Any
 
@@ -46,6 +46,21 @@ def atomic(path: PathLike) -> Iterator[IO[bytes]]:
 def write_bytes(path: PathLike, content: bytes) -> None:
     with atomic(path) as file:
         file.write(content)
+
+
+def plain(value: Any) -> Any:
+    """A value that JSON can hold and that is the same in every process."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if hasattr(value, "__qualname__") or " at 0x" in repr(value):
+        return getattr(value, "__qualname__", type(value).__qualname__)
+    return repr(value)
 
 
 def write_json(path: PathLike, kind: str, content: dict[str, Any]) -> None:

@@ -14,13 +14,14 @@ from deap_interval.core._checks import (
     real_number,
     whole_number,
 )
+from deap_interval.core._files import plain
 from deap_interval.core._interval import Interval, IntervalError
 from deap_interval.core._jit import Array, floats
 from deap_interval.core._objectives import Objectives
 from deap_interval.core._outputs import SquareOutput, read_outputs
 from deap_interval.core._population import Evaluation, mark_failures
 from deap_interval.core._propagation import Propagation
-from deap_interval.core._variables import Variables, plain
+from deap_interval.core._variables import Variables
 
 
 class Problem:

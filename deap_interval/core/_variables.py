@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from deap_interval.core._checks import MAX_VARIABLES, InputError, real_number, unknown, whole_number
+from deap_interval.core._files import plain
 from deap_interval.core._jit import Array, inlined, kernel
 
 REAL, INTEGER, CATEGORICAL = range(3)
@@ -184,18 +185,3 @@ class Variables:
         if j in self.choices:
             return _as_array(self.choices[j])[x[:, j].astype(np.int64)]
         return x[:, j].astype(np.int64 if self.kinds[j] else np.float64)
-
-
-def plain(value: Any) -> Any:
-    """A value that JSON can hold and that is the same in every process."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if value is None or isinstance(value, str | int | float):
-        return value
-    if hasattr(value, "__qualname__") or " at 0x" in repr(value):
-        return getattr(value, "__qualname__", type(value).__qualname__)
-    return repr(value)

@@ -14,9 +14,9 @@ import numpy as np
 
 from deap_interval import algorithms, problems
 from deap_interval.core._checks import InputError, match_name
+from deap_interval.core._files import plain
 from deap_interval.core._problem import Problem
 from deap_interval.core._user_code import built_problem, is_reference, load_reference
-from deap_interval.core._variables import plain
 from deap_interval.experiments._fingerprint import digest, fingerprint
 
 MAX_VARIANTS = 1000

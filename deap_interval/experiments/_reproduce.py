@@ -69,8 +69,10 @@ def _cells(items: list[Item], problems: list[str], runs: int, generations: int) 
     for problem in problems:
         needed = {name for item in items if item.problems([problem]) for name in item.algorithms}
         if entries := [entry for label, entry in paper.ENTRIES.items() if label in needed]:
-            sizes = {"runs": runs, "generations": generations, "population": paper.POPULATION}
-            cells += Study([problem], entries, **sizes)._cells  # type: ignore[arg-type]
+            study = Study(
+                [problem], entries, runs=runs, generations=generations, population=paper.POPULATION
+            )
+            cells += study._cells
     return cells
 
 
