@@ -66,12 +66,10 @@ def report(label, front):
 
 
 def draw(front, nominal, choice, path):
-    ax = plots.front(front)
+    ax = plots.front(front, chosen=choice)
     ax.axhline(DEFLECTION_LIMIT, color="gray", linestyle=":", label="deflection limit")
     unsafe = nominal.upper[failure_rates(nominal)[0] > 0]
     ax.plot(*unsafe.T, "x", color="C3", label="nominal designs that can be overstressed")
-    middle = [interval.midpoint for interval in choice.objectives.values()]
-    ax.plot(*middle, "*", color="C1", markersize=14, label="chosen", zorder=5)
     ax.set(xlabel="area (cm²)", ylabel="deflection (cm)")
     ax.legend()
     ax.figure.savefig(path, dpi=110)

@@ -172,6 +172,7 @@ def test_a_failed_write_leaves_the_last_checkpoint(tmp_path, monkeypatch):
 
 def test_each_way_to_stop():
     assert di.solve(PROBLEM, population=20, evaluations=119, seed=1).evaluations == 100
+    assert di.solve(PROBLEM, population=20, evaluations=1e2, seed=1).evaluations == 100
     assert di.solve(PROBLEM, seconds=0, **SMALL).stopped == "seconds"
     settled = di.solve(breaking_at(0, None), population=20, generations=5000, stagnation=15, seed=1)
     assert settled.stopped == "stagnation" and 20 * 20 < settled.evaluations < 20 * 1000

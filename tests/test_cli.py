@@ -157,6 +157,19 @@ def test_only_a_first_run_compiles(folder):
     assert in_new_process(script).stderr == ""
 
 
+def test_workers_find_the_cache_that_a_run_filled(folder, monkeypatch):
+    (folder / "study.toml").write_text(
+        'problems=["IDTLZ2"]\nalgorithms=["ii-moea"]\nruns=2\ngenerations=10\npopulation=12'
+    )
+    summary("IDTLZ2", "-a", "ii-moea")
+    monkeypatch.setenv("NUMBA_DEBUG_CACHE", "1")
+    outcome = in_new_process(
+        "from deap_interval.cli import main; main('study study.toml --out out --jobs 2'.split())"
+    )
+    assert "data loaded" in outcome.stderr and "saved" not in outcome.stderr
+    assert "Compiling" not in outcome.stderr
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="needs RLIMIT_DATA")
 def test_oversized_requests_are_refused_under_a_memory_cap(folder):
     with open("huge.csv", "wb") as file:

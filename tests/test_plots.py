@@ -39,6 +39,16 @@ def test_any_number_of_objectives_with_names_that_are_bad_mathtext(tmp_path, n_o
     assert [file.name for file in tmp_path.iterdir()] == [f"f.{form}"]
 
 
+def test_the_chosen_design_is_starred_at_its_midpoint():
+    result = di.solve(di.problems.get("i-beam"), population=10, generations=10, seed=1)
+    design = result.pick()
+    ax = plots.front(result, ax=grid(1)[1][0], chosen=design)
+    (star,) = (line for line in ax.lines if line.get_label() == "chosen")
+    assert star.get_xydata().tolist() == [[i.midpoint for i in design.objectives.values()]]
+    with pytest.raises(di.InputError, match="from pick"):
+        plots.front(result, ax=ax, chosen=0)
+
+
 def test_without_axes_it_makes_a_pyplot_figure():
     from matplotlib import pyplot
 

@@ -36,13 +36,15 @@ GENERATIONS = 900
 
 
 def checked_budget(
-    n_var: int, population: int, generations: int | None, evaluations: int | None = None
+    n_var: int, population: int, generations: int | None, evaluations: float | None = None
 ) -> tuple[int, int]:
     """The population size and the number of generations, the initial one included."""
     size = whole_number("population", population, 2, MAX_POPULATION)
     if size * n_var > MAX_GENES:
         raise InputError(f"population × variables is {size * n_var:,}; the limit is {MAX_GENES:,}.")
     caps = [] if generations is None else [whole_number("generations", generations, 1)]
+    if isinstance(evaluations, float) and evaluations.is_integer():  # as in 1e5
+        evaluations = int(evaluations)
     if evaluations is not None:
         caps.append(
             whole_number(f"evaluations, for a population of {size},", evaluations, size) // size
@@ -69,7 +71,7 @@ class Optimizer:
         population: int = 105,
         generations: int | None = None,
         seed: int | None = None,
-        evaluations: int | None = None,
+        evaluations: float | None = None,
         seconds: float | None = None,
         stagnation: int | None = None,
         callback: Callable[["Optimizer"], Any] | None = None,

@@ -76,7 +76,7 @@ def solve(
     population: int = 105,
     generations: int | None = None,
     seed: int | None = None,
-    evaluations: int | None = None,
+    evaluations: float | None = None,
     seconds: float | None = None,
     stagnation: int | None = None,
     callback: Callable[[Optimizer], Any] | None = None,

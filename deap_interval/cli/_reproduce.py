@@ -5,9 +5,8 @@ from typing import Any
 
 import click
 
-from deap_interval.cli._console import progress
 from deap_interval.cli._report import show
-from deap_interval.cli._study import finish, running_options
+from deap_interval.cli._study import finish, run_progress, running_options
 
 
 @click.command()
@@ -24,7 +23,7 @@ def reproduce(items: tuple[str, ...], out: Path, **options: Any) -> None:
     """
     from deap_interval import experiments
 
-    with progress("Runs", 1) as update:
+    with run_progress() as update:
         content = experiments.reproduce(items, out, progress=update, **options)
     show(content.tables, content.notes)
     click.echo(f"Wrote the tables, figures and claims to {content.folder}")

@@ -13,6 +13,7 @@ from deap_interval.cli._console import print_table
 
 if TYPE_CHECKING:
     from deap_interval.algorithms import Result
+    from deap_interval.algorithms._designs import Design
     from deap_interval.core import Problem
 
 _FILES = ("result.npz", "solutions.csv", "front.csv", "front.png", "run.json")
@@ -39,6 +40,10 @@ class Choice:
         if weights:
             checked_weights(weights, problem.objectives)
         return cls(limits, "weights" if weights else pick, weights or None)
+
+    def design(self, result: "Result") -> "Design | None":
+        front = result.within(self.limits)
+        return front.pick(self.method, weights=self.weights) if self.method and len(front) else None
 
 
 def _was_cut_short(folder: Path) -> bool:
@@ -83,8 +88,7 @@ def summarise(
     }
     if choice.limits and not len(front):
         click.echo("Warning: No feasible design keeps to the limits.", err=True)
-    if choice.method and len(front):
-        design = front.pick(choice.method, weights=choice.weights)
+    if design := choice.design(result):
         bounds = {name: [i.lower, i.upper] for name, i in design.objectives.items()}
         summary["chosen"] = {"variables": plain(design.variables), "objectives": bounds}
     return summary
@@ -103,7 +107,13 @@ def save(
     facts = {"limits": choice.limits, "settings": result.settings, "versions": result.versions}
     write_json(record, "run", summary | facts)
     title = f"{summary['algorithm']} on {problem.name}, seed {result.seed}"
-    plots.save_front(picture, result, reference=problem.reference_front(), title=title)
+    plots.save_front(
+        picture,
+        result,
+        reference=problem.reference_front(),
+        chosen=choice.design(result),
+        title=title,
+    )
 
 
 def _number(value: Any) -> str:

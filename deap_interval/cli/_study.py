@@ -1,12 +1,13 @@
 """`deap-interval study`."""
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from deap_interval.cli._console import progress
+from deap_interval.cli._console import announcing_compilation, progress
 
 if TYPE_CHECKING:
     from deap_interval.experiments._runner import Execution
@@ -29,6 +30,21 @@ def running_options(command: Callable[..., Any]) -> Callable[..., Any]:
     for option in reversed(options):
         command = option(command)
     return command
+
+
+@contextlib.contextmanager
+def run_progress() -> Iterator[Callable[[int, int], None]]:
+    """A bar for a study's runs. It first says if the workers will have to compile."""
+    from deap_interval.core._population import evaluation_of
+
+    def show(done: int, total: int) -> None:
+        if not done:
+            with announcing_compilation():  # every run needs the kernel that this calls
+                evaluation_of([[0.0, 0.0]], [0.0])
+        update(done, total)
+
+    with progress("Runs", 1) as update:
+        yield show
 
 
 def finish(execution: "Execution") -> None:
@@ -64,6 +80,6 @@ def study(file: Path, out: Path, jobs: int | None, scheduler: str | None) -> Non
     from deap_interval.experiments import Study, run_study
 
     checked = Study.from_file(file)
-    with progress("Runs", 1) as update:
+    with run_progress() as update:
         execution = run_study(checked, out, jobs=jobs, scheduler=scheduler, progress=update)
     finish(execution)

@@ -60,13 +60,15 @@ def curves(ax: Axes, histories: Sequence[tuple[Array, Array]], measure: str) -> 
 def sweep(
     ax: Axes, values: Sequence[Any], rows: Sequence[Sequence[float]], parameter: str, measure: str
 ) -> None:
-    """A line per row of means, over the values of a parameter."""
+    """Each row of means over the values of a parameter, joined by a line if they are numbers."""
     numeric = all(type(value) in (int, float) for value in values)
     places = np.array(values) if numeric else np.arange(len(values))
     order = np.argsort(places)
     for index, row in enumerate(rows):
         colour, marker = style(index)
-        ax.plot(places[order], np.take(row, order), color=colour, marker=marker, ms=4, lw=1)
+        ax.plot(
+            places[order], np.take(row, order), color=colour, marker=marker, ms=4, lw=int(numeric)
+        )
     if not numeric:
         ax.set_xticks(places, [literal(value) for value in values])
     ax.set(xlabel=literal(parameter), ylabel=literal(measure))

@@ -10,6 +10,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgba
 from mpl_toolkits.mplot3d.art3d import Line3DCollection
 
+from deap_interval.algorithms._designs import Design
 from deap_interval.core._checks import InputError
 from deap_interval.core._files import PathLike
 from deap_interval.core._jit import Array, floats
@@ -46,7 +47,7 @@ def _boxes(ax: Any, lower: Array, upper: Array, look: dict[str, Any]) -> None:
         edges = _corners(lower, upper, _CORNERS)[:, _EDGES].reshape(-1, 2, 3)
         ax.add_collection3d(Line3DCollection(edges, color=colour, lw=0.5, alpha=0.6))
     # The midpoints keep boxes visible that are smaller than a pixel.
-    ax.plot(*((lower + upper) / 2).T, ls="", ms=3, **look)
+    ax.plot(*((lower + upper) / 2).T, ls="", **look)
 
 
 def _bands(ax: Axes, lower: Array, upper: Array, look: dict[str, Any]) -> None:
@@ -54,7 +55,9 @@ def _bands(ax: Axes, lower: Array, upper: Array, look: dict[str, Any]) -> None:
     below, above = np.dstack((steps, lower)), np.dstack((steps, upper))
     outlines = list(np.hstack((below, above[:, ::-1])))
     ax.add_collection(PolyCollection(outlines, color=look["color"], alpha=0.1, lw=0))
-    ax.add_collection(LineCollection(list((below + above) / 2), color=look["color"], lw=0.5))
+    ax.add_collection(
+        LineCollection(list((below + above) / 2), color=look["color"], lw=look["ms"] / 6)
+    )
     ax.plot([], [], color=look["color"], label=look["label"])
 
 
@@ -93,7 +96,7 @@ def _draw_ranked(ax: Axes, groups: list[Any], reference: Array | None, names: li
         order = np.argsort((lower + upper)[:, 0])
         places, start = start + np.arange(len(order)), start + len(order)
         ax.vlines(places, lower[order, 0], upper[order, 0], color=look["color"], lw=0.8)
-        ax.plot(places, (lower + upper)[order, 0] / 2, ls="", ms=3, **look)
+        ax.plot(places, (lower + upper)[order, 0] / 2, ls="", **look)
     if reference is not None:
         ax.axhline(reference[0, 0], color=_GREY, label="optimum")
     ax.set(xlabel="designs, by midpoint", ylabel=names[0])
@@ -117,11 +120,22 @@ def _n_obj(designs: Any) -> int:
     return checked_bounds(designs.lower, designs.upper)[0].shape[1]
 
 
-def front(designs: Any, *, ax: Axes | None = None, reference: Any = None) -> Axes:
+def _chosen_group(chosen: Design, n_obj: int) -> tuple[Array, Array, dict[str, Any]]:
+    if not isinstance(chosen, Design) or len(chosen.objectives) != n_obj:
+        raise InputError(f"chosen must be one design of this result, from pick(), not {chosen!r}.")
+    lower, upper = floats([(i.lower, i.upper) for i in chosen.objectives.values()]).T
+    look = {"color": "C1", "marker": "*", "ms": 14, "zorder": 5, "label": "chosen"}
+    return lower[None], upper[None], look
+
+
+def front(
+    designs: Any, *, ax: Axes | None = None, reference: Any = None, chosen: Design | None = None
+) -> Axes:
     """Draw each design's intervals: boxes for two or three objectives, bands for more.
 
     `designs` is a result, its front, an evaluation or DEAP individuals. `reference` holds points
-    of the true front. Infeasible designs are red, and those whose model failed are left out.
+    of the true front, and `chosen` a design to mark. Infeasible designs are red, and those whose
+    model failed are left out.
     """
     designs = _evaluation(designs)
     n_obj = _n_obj(designs)
@@ -136,13 +150,14 @@ def front(designs: Any, *, ax: Axes | None = None, reference: Any = None) -> Axe
     sound = np.isfinite(lower + upper).all(axis=1)
     feasible = floats(designs.violation) == 0
     looks = (
-        (sound & feasible, {"color": "C0", "marker": "o", "label": "designs"}),
-        (sound & ~feasible, {"color": "C3", "marker": "x", "label": "infeasible designs"}),
+        (sound & feasible, {"color": "C0", "marker": "o", "ms": 3, "label": "designs"}),
+        (sound & ~feasible, {"color": "C3", "marker": "x", "ms": 3, "label": "infeasible designs"}),
     )
     groups = [(lower[rows], upper[rows], look) for rows, look in looks if rows.any()]
     if not groups:
         ax.annotate("no design to show", (0.5, 0.5), xycoords="axes fraction", ha="center")
         return ax
+    groups += [] if chosen is None else [_chosen_group(chosen, n_obj)]
     names = getattr(designs, "objectives", None) or [f"f{k}" for k in range(n_obj)]
     draw = _draw_ranked if n_obj == 1 else _draw_in_space if n_obj <= 3 else _draw_parallel
     draw(ax, groups, reference, [literal(name) for name in names])
@@ -156,10 +171,15 @@ def front(designs: Any, *, ax: Axes | None = None, reference: Any = None) -> Axe
 
 
 def save_front(
-    path: PathLike, designs: Any, *, reference: Any = None, title: str | None = None
+    path: PathLike,
+    designs: Any,
+    *,
+    reference: Any = None,
+    chosen: Design | None = None,
+    title: str | None = None,
 ) -> None:
     """Write `front` to a .png, .svg or .pdf file, without a display."""
     designs = _evaluation(designs)
     figure, (ax,) = grid(1, title, size=(6.4, 5.0), projection=projection_for(_n_obj(designs)))
-    front(designs, ax=ax, reference=reference)
+    front(designs, ax=ax, reference=reference, chosen=chosen)
     save(figure, path)
