@@ -3,6 +3,7 @@
 python benchmarks/speed.py [compiled] [python] [start]
 
 Times are CPU seconds, and each ratio is the median over rounds of ours ÷ the peer's in that round.
+The last column is the range over the rounds.
 """
 
 import math
@@ -111,6 +112,13 @@ def seconds(run, seed):
     return time.process_time() - start
 
 
+def verdict_on(ratios):
+    middle, least, most = statistics.median(ratios), ratios[0], ratios[-1]
+    if middle > 0.2:
+        return f"{middle:.2f}× its time | {least:.2f} to {most:.2f}"
+    return f"{1 / middle:.1f}× faster | {1 / most:.1f} to {1 / least:.1f}"
+
+
 def compare(peer_name, peer, contenders, rounds):
     for run in contenders.values():
         run(0)  # compiles, or loads the cache
@@ -120,8 +128,7 @@ def compare(peer_name, peer, contenders, rounds):
     ]
     theirs, *columns = zip(*times)
     for name, column in zip(contenders, columns):
-        ratio = statistics.median(a / b for a, b in zip(column, theirs))
-        verdict = f"{ratio:.2f}× its time" if ratio > 0.3 else f"{1 / ratio:.1f}× faster"
+        verdict = verdict_on(sorted(a / b for a, b in zip(column, theirs)))
         medians = (
             f"{statistics.median(column):.2f} s | {peer_name} | {statistics.median(theirs):.2f} s"
         )
@@ -133,21 +140,17 @@ def presets(*names):
 
 
 def against_compiled_peers():
-    compare("pygmo moead", pygmo_moead, presets("imoead-awn", "imoead"), 9)
-    compare("pygmo nsga2", pygmo_nsga2, presets("ii-moea", "inmaoea", "di-mumoga", "ip-moea"), 5)
+    compare("pygmo moead", pygmo_moead, presets("imoead-awn", "imoead"), 21)
+    compare("pygmo nsga2", pygmo_nsga2, presets("ii-moea", "inmaoea", "di-mumoga", "ip-moea"), 9)
 
 
 def against_python_peers():
     model = di.Problem(
         numpy_dtlz2, [(0, 1)] * N_VAR, 3, parameters={"optimum": (0.48, 0.52)}, vectorized=True
     )
-    compare(
-        "pymoo MOEA/D",
-        pymoo_moead,
-        {"imoead-awn, NumPy model": partial(ours, "imoead-awn", model)},
-        1,
-    )
-    compare("DEAP eaMuPlusLambda", deap_nsga2, {"ea_imoead_awn, Python evaluate": our_ea}, 1)
+    on_model = {"imoead-awn, NumPy model": partial(ours, "imoead-awn", model)}
+    compare("pymoo MOEA/D", pymoo_moead, on_model, 3)
+    compare("DEAP eaMuPlusLambda", deap_nsga2, {"ea_imoead_awn, Python evaluate": our_ea}, 3)
     nsga3 = partial(peers.run, "nsga3", problems.get("IDTLZ2"), GENERATIONS)
     compare("pymoo NSGA-III", nsga3, presets("auto"), 3)
 

@@ -3,12 +3,11 @@
 from deap import base, tools
 
 import deap_interval as di
-from deap_interval import algorithms, metrics, operators, problems
+from deap_interval import metrics, operators, problems
 
 problem = problems.get("IDTLZ2")
 
 toolbox = base.Toolbox()
-toolbox.register("loop", algorithms.Decomposition, local=0.8)
 toolbox.register("mate", operators.cx_sbx, low=0, up=1, eta=15)
 toolbox.register("mutate", tools.mutGaussian, mu=0, sigma=0.05, indpb=0.1)
 toolbox.register("relation", operators.worst_case)
@@ -16,5 +15,5 @@ toolbox.register("scalarize", operators.pbi, theta=3)
 toolbox.register("replace", operators.replace_neighbors, limit=1)
 toolbox.register("neighborhood", operators.fixed_neighborhood, size=15)
 
-result = di.solve(problem, toolbox, generations=60, seed=1)
+result = di.solve(problem, toolbox, loop="Decomposition", local=0.8, generations=60, seed=1)
 print(f"IGD {metrics.score(result, problem)['igd']:.3f}")

@@ -1,4 +1,4 @@
-"""The built-in operators of each slot, by the names that settings and the CLI take."""
+"""The built-in operators of each slot."""
 
 from collections.abc import Callable
 from typing import Any
@@ -20,7 +20,7 @@ from deap_interval.operators import (
     _weights,
 )
 
-_OPERATORS: dict[str, Any] = {
+OPERATORS: dict[str, Any] = {
     "mate": _variation.CROSSOVERS,
     "mutate": _variation.MUTATIONS,
     "differential": [_differential.differential_step],
@@ -43,11 +43,6 @@ _OPERATORS: dict[str, Any] = {
     ],
     "rank": [_ranking.comprehensive_rank, _ranking.sparsity_rank],
     "adapt_weights": [_weights.ranked_weights, _weights.crowded_weights, _weights.fixed_weights],
-}
-
-STRATEGIES: dict[str, dict[str, Callable[..., Any]]] = {
-    slot: {operator.__name__: operator for operator in operators}
-    for slot, operators in _OPERATORS.items()
 }
 
 # The selections that can take a whole population as arrays.

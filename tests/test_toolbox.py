@@ -8,7 +8,7 @@ from deap import base, tools
 from support import PRESETS, SMALL, same
 
 import deap_interval as di
-from deap_interval import algorithms, operators, problems
+from deap_interval import operators, problems
 from deap_interval.algorithms._toolbox import STRATEGY_SLOTS, describe, options
 from deap_interval.operators._catalog import STRATEGIES
 
@@ -171,7 +171,8 @@ def test_a_misspelt_slot_is_refused():
         ("imoead-awn", {"replace": lambda *_: [0]}, "replace must return 20 indices"),
         ("ii-moea", {"mutate": lambda individual: individual}, "tuple of 1"),
         ("ii-moea", {"select": lambda individuals, k: []}, "select must return 20"),
-        ("ii-moea", {"loop": algorithms.Decomposition}, "scalarize slot"),
+        ("ii-moea", {"loop": "decomposition"}, "scalarize slot"),
+        ("ii-moea", {"loop": len}, "set by name"),
         ("imoead-awn", {"scalarize": lambda lower, *_: lower[:, 0]}, "two arrays of 20"),
         ("imoead-awn", {"scalarize": lambda low, up, *_: (up[:, 0], low[:, 0])}, "the interval"),
         ("imoead-awn", {"adapt_weights": lambda old, _: old.weights}, r"\(weights, holders\)"),

@@ -1,6 +1,5 @@
-"""The loops, the presets that fill a toolbox for them, and the ways to run one."""
+"""The presets that fill a toolbox, and the ways to run one."""
 
-from deap_interval.algorithms._adaptive import Adaptive
 from deap_interval.algorithms._deap_algorithms import (
     ea_di_mumoga,
     ea_ii_moea,
@@ -9,20 +8,13 @@ from deap_interval.algorithms._deap_algorithms import (
     ea_inmaoea,
     ea_ip_moea,
 )
-from deap_interval.algorithms._decomposition import Decomposition
-from deap_interval.algorithms._generational import Generational
-from deap_interval.algorithms._micro import MicroGA
 from deap_interval.algorithms._optimizer import Optimizer
 from deap_interval.algorithms._presets import preset, preset_names
 from deap_interval.algorithms._result import Result, load
 from deap_interval.algorithms._solve import Interrupted, solve
 
 __all__ = [
-    "Adaptive",
-    "Decomposition",
-    "Generational",
     "Interrupted",
-    "MicroGA",
     "Optimizer",
     "Result",
     "ea_di_mumoga",

@@ -8,8 +8,10 @@ from typing import Any
 
 from deap.base import Toolbox
 
+from deap_interval.algorithms._catalog import STRATEGIES
 from deap_interval.algorithms._toolbox import (
     FROM_PROBLEM,
+    LINKABLE,
     SLOTS,
     STRATEGY_SLOTS,
     SUPPLIED,
@@ -31,7 +33,6 @@ from deap_interval.core._checks import (
     whole_number,
 )
 from deap_interval.core._user_code import is_reference, load_reference
-from deap_interval.operators._catalog import STRATEGIES
 
 
 def _switch(name: str, value: Any) -> None:
@@ -141,7 +142,7 @@ def _share_slots(toolbox: Toolbox) -> None:
     for slot in [s for s in STRATEGY_SLOTS if hasattr(toolbox, s)]:
         operator = registered(toolbox, slot)
         for name, default in parameters(slot, operator).items() if is_ours(operator.func) else ():
-            if name in STRATEGIES and callable(default) and not hasattr(toolbox, name):
+            if name in LINKABLE and callable(default) and not hasattr(toolbox, name):
                 toolbox.register(name, default)
 
 
@@ -184,7 +185,10 @@ def check(toolbox: Toolbox) -> None:
     """Refuse a toolbox that lacks an operator, or holds one that cannot be called."""
     loop: Any = registered(toolbox, "loop").func
     if not hasattr(loop, "slots"):
-        raise InputError(f"The loop slot takes a loop class from algorithms, not {loop!r}.")
+        raise InputError(
+            f"The loop is set by name, as in loop='Generational', not to {loop!r}. "
+            f"Valid: {', '.join(STRATEGIES['loop'])}."
+        )
     for slot in loop.slots:
         if not hasattr(toolbox, slot) and slot not in loop.optional:
             raise InputError(f"The {loop.__name__} loop needs an operator in the {slot} slot.")

@@ -12,10 +12,10 @@ from deap.base import Toolbox
 from deap_interval.core._checks import InputError, unknown
 from deap_interval.core._files import plain
 from deap_interval.core._population import Population
-from deap_interval.operators._catalog import STRATEGIES
+from deap_interval.operators._catalog import OPERATORS
 from deap_interval.operators._replacement import Subproblems
 
-STRATEGY_SLOTS = ("loop", *STRATEGIES)
+STRATEGY_SLOTS = ("loop", *OPERATORS)
 SLOTS = ("evaluate", "map", *STRATEGY_SLOTS)
 # An operator that has a parameter of one of these names is given that slot, or the generator.
 LINKABLE = ("relation", "crowding", "scalarize", "rank")

@@ -53,8 +53,8 @@ def _algorithms() -> None:
 
 
 def _strategies() -> None:
+    from deap_interval.algorithms._catalog import STRATEGIES
     from deap_interval.algorithms._toolbox import FROM_PROBLEM, SUPPLIED, parameters
-    from deap_interval.operators._catalog import STRATEGIES
 
     rows = []
     for slot, strategies in STRATEGIES.items():

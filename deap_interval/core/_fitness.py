@@ -70,6 +70,8 @@ class IntervalFitness(base.Fitness):
     def values(self) -> None:
         self._hold((), 0.0)
 
+    getValues, setValues, delValues = values.fget, values.fset, values.fdel  # type: ignore[attr-defined]
+
     @property
     def valid(self) -> bool:
         return bool(self._ends)

@@ -1,0 +1,61 @@
+"""The released names, arguments and flags. data/interface.txt may gain lines and must lose none."""
+
+import inspect
+from pathlib import Path
+
+import click
+
+import deap_interval as di
+from deap_interval.algorithms._catalog import STRATEGIES
+from deap_interval.algorithms._toolbox import options
+from deap_interval.cli import main
+
+PACKAGES = [di, di.algorithms, di.experiments, di.metrics, di.operators, di.plots, di.problems]
+
+
+def call_lines(name, function):
+    """A line per argument, with its default, and its position if it has one."""
+    for place, parameter in enumerate(inspect.signature(function).parameters.values()):
+        default = getattr(parameter.default, "__name__", repr(parameter.default))
+        position = f"{place}: " * (parameter.kind <= parameter.POSITIONAL_OR_KEYWORD)
+        if parameter.name != "self":
+            yield f"{name}({position}{parameter.name}={default})".replace("=_empty", "")
+
+
+def object_lines(name, value):
+    yield name
+    if inspect.isfunction(value):
+        yield from call_lines(name, value)
+    elif inspect.isclass(value):
+        if inspect.isfunction(value.__init__) and value not in (di.Result, di.Interrupted):
+            yield from call_lines(name, value.__init__)
+        for kind in (kind for kind in value.__mro__ if kind.__module__.startswith("deap_interval")):
+            for key in {**vars(kind), **inspect.get_annotations(kind)}:
+                if not key.startswith("_"):
+                    yield from object_lines(f"{name}.{key}", vars(kind).get(key))
+
+
+def interface():
+    for package in PACKAGES:
+        for key in package.__all__:
+            name, value = f"{package.__name__.split('.')[-1]}.{key}", getattr(package, key)
+            is_alias = package is not di and key in di.__all__
+            yield from [name] if is_alias else object_lines(name, value)
+    yield from (f"problem {name}" for name in di.problems.names())
+    yield from (f"strategy {slot}={name}" for slot in STRATEGIES for name in STRATEGIES[slot])
+    for name in di.algorithms.preset_names():
+        toolbox = di.preset(name, di.problems.get("IDTLZ2"))
+        yield from (f"preset {name} {slot}.{option}" for slot, option in options(toolbox))
+    for name, command in main.commands.items():
+        flags = (p.opts for p in command.params if isinstance(p, click.Option))
+        yield from (f"command {name} {flag}".strip() for flag in ("", *sum(flags, [])))
+
+
+def test_the_interface_is_the_listed_one():
+    listed = set((Path(__file__).parent / "data/interface.txt").read_text().splitlines())
+    assert sorted(listed - set(interface())) == [], "a released part of the interface is gone"
+    assert sorted(set(interface()) - listed) == [], "list these, or make them private"
+
+
+def test_solve_and_optimizer_take_the_same_options():
+    assert set(call_lines("", di.Optimizer)) == set(call_lines("", di.solve)) - {"(map=None)"}
