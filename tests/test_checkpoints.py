@@ -156,6 +156,26 @@ def test_a_checkpoint_of_another_run_is_refused_and_left_alone(tmp_path):
         assert file.read_bytes() == damaged
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_checkpoint_is_refused_once_a_constraint_cuts_its_population(seed, tmp_path):
+    def limited(limit):
+        return problem_from(lambda x: (list(tradeoff(x)), [x[:, 0] - limit]), n_con=1)
+
+    options = SMALL | {"checkpoint": tmp_path / "run.npz", "seed": seed}
+    di.solve(limited(1.0), callback=stop_at(10), **options)
+    with pytest.raises(di.InputError, match="other values"):
+        di.solve(limited(0.8), **options)
+    assert di.solve(limited(1.0), **options).stopped == "budget"
+
+
+def test_tell_takes_constraints_and_will_not_go_without():
+    optimizer = di.Optimizer(di.Problem(None, [(0, 1)], 1, 2), population=2, generations=1)
+    with pytest.raises(di.InputError, match="n_con=2"):
+        optimizer.tell([[1], [2]])
+    optimizer.tell([[1], [2]], violation=[[-1, 0], [0.5, 2]])
+    assert optimizer.result().violation.tolist() == [0, 2.5]
+
+
 def test_a_failed_write_leaves_the_last_checkpoint(tmp_path, monkeypatch):
     options = {"checkpoint": tmp_path / "run.npz", **SMALL}
     di.solve(PROBLEM, callback=stop_at(5), **options)

@@ -76,6 +76,7 @@ def test_out_saves_a_run_and_never_overwrites_unasked(folder):
 def test_a_users_model_from_limits_to_a_chosen_design():
     printed = summary("model.py:problem", "--limit", "cost=1", "--weight", "risk=1")
     assert 0.7 < printed["chosen"]["objectives"]["cost"][1] <= 1 and printed["igd"] is None
+    assert printed["ranges"]["cost"][1] == printed["chosen"]["objectives"]["cost"][1]
     assert 0 < printed["within_limits"] < printed["front"]
 
 

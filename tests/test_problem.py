@@ -151,8 +151,8 @@ def test_choices_reach_the_model_unchanged(choices, named):
 @pytest.mark.parametrize(
     ("x", "message"),
     [
-        ([0.5, 3, 2], "metal has no choice 2"),
-        ([0.5, 3, -1], "metal has no choice -1"),
+        ([0.5, 3, 2], "metal has no choice with index 2"),
+        ([0.5, 3, -1], "metal has no choice with index -1"),
         ([0.5, 2.7, 0], "count is an integer, not 2.7"),
         ([0.5, 3], r"shape \(n, 3\)"),
         ([0.5, 3, "tin"], "indices for categories"),
@@ -228,3 +228,24 @@ def test_bad_settings_are_named(options, message):
 def test_choices_must_be_a_list_of_modest_length(choices):
     with pytest.raises(di.InputError, match="Categorical takes"):
         di.Categorical(choices)
+
+
+def test_decode_gives_what_the_model_receives():
+    seen = []
+    bounds = {"size": (0, 1), "count": di.Integer(1, 4), "bore": di.Categorical([80, 100, 150])}
+    problem = di.Problem(lambda x: seen.append(x) or [0], bounds, 1)
+    problem.evaluate([[0.5, 2, 1]])
+    assert problem.decode([[0.5, 2, 1]]) == seen == [{"size": 0.5, "count": 2, "bore": 100}]
+
+
+def test_one_nan_stands_for_a_failed_design():
+    problem = di.Problem(lambda x: ([1, 2], [0]) if x[0] else np.nan, [(0, 1)], 2, 1)
+    assert problem.evaluate([[0], [1]]).violation.tolist() == [np.inf, 0]
+
+
+def test_a_look_up_in_a_vectorised_model_gets_a_hint():
+    bounds = {"metal": di.Categorical(["tin"])}
+    problem = di.Problem(lambda x: [{"tin": 7}[x["metal"]]], bounds, 1, vectorized=True)
+    with pytest.raises(TypeError) as caught:
+        problem.evaluate([[0], [0]])
+    assert "Leave out vectorized=True" in caught.value.__notes__[-1]

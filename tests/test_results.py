@@ -86,3 +86,10 @@ def test_a_newer_format_or_another_kind_of_file_is_refused(tmp_path):
     di.solve(di.problems.get("IDTLZ2"), checkpoint=tmp_path / "run.npz", **SMALL)
     with pytest.raises(di.InputError, match="not a deap-interval result"):
         di.load(tmp_path / "run.npz")
+
+
+def test_slices_and_masks_give_subsets():
+    result = di.solve(di.problems.get("i-beam"), population=10, generations=10, seed=1)
+    light = result.upper[:, 0] < 400
+    assert 0 < light.sum() < 10 and np.array_equal(result[light].x, result.x[light])
+    assert np.array_equal(result.front[:3].upper, result.front.upper[:3])

@@ -9,8 +9,8 @@ from support import PRESETS, SMALL, same
 
 import deap_interval as di
 from deap_interval import operators, problems
+from deap_interval.algorithms._catalog import STRATEGIES
 from deap_interval.algorithms._toolbox import STRATEGY_SLOTS, describe, options
-from deap_interval.operators._catalog import STRATEGIES
 
 PROBLEM = problems.get("IDTLZ2")
 SLOTS_IN_USE = [

@@ -50,11 +50,15 @@ def _difference(stored: Any, given: Any, where: str) -> str | None:
 
 
 def _check_model(path: PathLike, run: Run) -> None:
-    """Evaluate one stored design again, since equal settings do not prove an equal model."""
+    """Evaluate stored designs again, since equal settings do not prove an equal model.
+
+    One design shows a change in the objectives. A tighter constraint may show in any one alone.
+    """
     space, population = run.context.space, run.loop.population
     if not isinstance(space, ArraySpace) or not space.may_draw or space.problem.function is None:
         return
-    stored = population[np.array([population.violation.argmin()])]
+    best = np.array([population.violation.argmin()])
+    stored = population if space.problem.n_con else population[best]
 
     def agree(a: Population, b: Population) -> bool:
         pairs = ((getattr(a, c), getattr(b, c)) for c in _COLUMNS)

@@ -6,7 +6,7 @@ import operator
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -111,7 +111,13 @@ class Designs:
     def __iter__(self) -> Iterator[Design]:
         return (self[row] for row in range(len(self)))
 
-    def __getitem__(self, row: int) -> Design:
+    @overload
+    def __getitem__(self, row: int) -> Design: ...
+    @overload
+    def __getitem__(self, row: slice | list[int] | Array) -> Designs: ...
+    def __getitem__(self, row: Any) -> Design | Designs:
+        if isinstance(row, slice) or np.ndim(row):
+            return self._subset(np.arange(len(self))[row])
         row = operator.index(row)
         variables = dict(zip(self._variables.names, self._variables.values(self.x[row])))
         objectives = dict(zip(self.objectives, map(Interval, self.lower[row], self.upper[row])))

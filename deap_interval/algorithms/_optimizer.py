@@ -154,14 +154,20 @@ class Optimizer:
         return Designs(*self._columns(self._run.loop.current()))
 
     def ask(self) -> Array:
-        """The next designs to evaluate, one per row. Asking again gives the same ones."""
+        """The next designs to evaluate, one per row. Asking again gives the same ones.
+
+        `problem.decode` turns the rows into names and choices.
+        """
         if self.done:
             raise InputError("The run is done; call result().")
         with global_generators_kept():
             return self._run.ask().copy()
 
     def tell(self, lower: Any, upper: Any = None, violation: Any = None) -> None:
-        """Report on the designs last asked for: `problem.evaluate`'s result, or their bounds."""
+        """Report on the designs last asked for: `problem.evaluate`'s result, or their bounds.
+
+        `violation` holds a number per design, with 0 for feasible, or a row of constraint values.
+        """
         if self.done:
             raise InputError("The run is done; call result().")
         if isinstance(lower, Evaluation):
@@ -177,7 +183,11 @@ class Optimizer:
         low, high = (
             np.array(end, float, order="C") for end in (lower, lower if upper is None else upper)
         )
+        if violation is None and self._problem.n_con:
+            raise InputError(f"With n_con={self._problem.n_con}, tell needs violation= too.")
         broken = np.zeros(count) if violation is None else np.maximum(np.array(violation, float), 0)
+        if broken.shape == (count, self._problem.n_con) and self._problem.n_con:
+            broken = broken.sum(axis=1)
         if (low.shape, high.shape, broken.shape) != (shape, shape, (count,)):
             raise InputError(
                 f"tell needs bounds of shape {shape} and {count} violations, not {low.shape}, "

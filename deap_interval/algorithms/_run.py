@@ -2,6 +2,7 @@
 
 import contextlib
 import random
+import sys
 from array import array
 from collections.abc import Iterator
 from types import SimpleNamespace
@@ -41,6 +42,10 @@ def global_generators_kept() -> Iterator[None]:
     finally:
         random.setstate(python_state)
         np.random.set_state(numpy_state)
+
+
+def is_interactive() -> bool:
+    return "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
 
 
 def scale_ratio(population: Population) -> float:

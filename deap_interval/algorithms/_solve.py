@@ -8,8 +8,9 @@ from typing import Any
 from deap_interval.algorithms._optimizer import Optimizer
 from deap_interval.algorithms._presets import DEFAULT, Algorithm
 from deap_interval.algorithms._result import Result
-from deap_interval.algorithms._run import global_generators_kept
+from deap_interval.algorithms._run import global_generators_kept, is_interactive
 from deap_interval.core._files import PathLike
+from deap_interval.core._jit import announcing_compilation
 from deap_interval.core._problem import Problem
 
 
@@ -116,7 +117,7 @@ def solve(
         **settings,
     )
     try:
-        with global_generators_kept():
+        with global_generators_kept(), announcing_compilation(is_interactive()):
             _drive(optimizer)
     except KeyboardInterrupt:
         optimizer._stopped = "interrupt"

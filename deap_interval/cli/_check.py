@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 import click
 
 from deap_interval.cli._console import (
-    announcing_compilation,
     load_problem,
     parse_settings,
     print_table,
@@ -144,6 +143,7 @@ def check(
 ) -> None:
     """Compare the propagation methods on PROBLEM: a built-in name, or file.py:name."""
     from deap_interval.core._diagnosis import diagnose
+    from deap_interval.core._jit import announcing_compilation
 
     with announcing_compilation():
         problem = load_problem(problem_name, parse_settings(options))

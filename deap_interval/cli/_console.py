@@ -14,26 +14,6 @@ _WORDS = {"true": True, "false": False, "none": None}
 
 
 @contextlib.contextmanager
-def announcing_compilation() -> Iterator[None]:
-    """Say so, once, if numba finds a kernel missing from its cache."""
-    from numba.core import event
-
-    class Announcer(event.Listener):
-        said = False
-
-        def on_start(self, _: Any) -> None:
-            if not self.said:
-                self.said = True
-                print("Compiling; later runs load the result from a cache.", file=sys.stderr)
-
-        def on_end(self, _: Any) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Announcer()):
-        yield
-
-
-@contextlib.contextmanager
 def progress(description: str, total: int | None) -> Iterator[Callable[..., None]]:
     """Yield `update(completed, total=None)`, which draws a bar if stderr is a terminal."""
     if not sys.stderr.isatty():

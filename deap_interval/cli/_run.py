@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from deap_interval.cli._console import (
-    announcing_compilation,
     load_problem,
     parse_settings,
     progress,
@@ -37,6 +36,7 @@ def _solve(problem: "Problem", algorithm: str, jobs: int, arguments: dict[str, A
             )
         except algorithms.Interrupted as interrupt:
             if interrupt.result is None:
+                click.echo("No generation had ended, so there is no result.", err=True)
                 raise
             return interrupt.result
 
@@ -121,6 +121,7 @@ def run(
 ) -> None:
     """Optimise PROBLEM: a built-in name, or file.py:name."""
     from deap_interval import algorithms
+    from deap_interval.core._jit import announcing_compilation
 
     # A model's own prints must not break the JSON.
     quiet = contextlib.redirect_stdout(sys.stderr) if as_json else contextlib.nullcontext()

@@ -84,6 +84,11 @@ def summarise(
         "front": len(result.front),
         "within_limits": len(front) if choice.limits else None,
         **metrics.score(result, problem),
+        "ranges": {
+            name: [front.lower[:, k].min(), front.upper[:, k].max()]
+            for k, name in enumerate(front.objectives)
+            if len(front)
+        },
         "chosen": None,
     }
     if choice.limits and not len(front):
@@ -128,8 +133,11 @@ def print_summary(summary: dict[str, Any], folder: Path | None) -> None:
     )
     if summary["within_limits"] is not None:
         click.echo(f"{summary['within_limits']} of the front keep to the limits\n")
+    if ranges := summary["ranges"]:
+        spans = ([name, *map(_number, ends)] for name, ends in ranges.items())
+        print_table(("over the front", "least", "most"), spans)
     scores = {"IGD": "igd", "IGD+": "igd_plus", "HV": "hv", "HV worst": "hv_worst"}
-    scores |= {"HV best": "hv_best", "Imprecision": "imprecision"}
+    scores |= {"HV best": "hv_best", "Imprecision (sum of widths)": "imprecision"}
     known = {
         label: _number(summary[key]) for label, key in scores.items() if summary[key] is not None
     }

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from deap_interval.cli._console import announcing_compilation, progress
+from deap_interval.cli._console import progress
 
 if TYPE_CHECKING:
     from deap_interval.experiments._runner import Execution
@@ -35,6 +35,7 @@ def running_options(command: Callable[..., Any]) -> Callable[..., Any]:
 @contextlib.contextmanager
 def run_progress() -> Iterator[Callable[[int, int], None]]:
     """A bar for a study's runs. It first says if the workers will have to compile."""
+    from deap_interval.core._jit import announcing_compilation
     from deap_interval.core._population import evaluation_of
 
     def show(done: int, total: int) -> None:

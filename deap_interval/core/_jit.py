@@ -1,10 +1,13 @@
 """How hot loops are compiled."""
 
+import sys
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from numba.core import event
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
@@ -19,6 +22,23 @@ def kernel(function: Function) -> Function:
     except RuntimeError:
         compiled = numba.njit(function, error_model="numpy")
     return compiled
+
+
+class _Announcer(event.Listener):
+    said = False
+
+    def on_start(self, _: Any) -> None:
+        if not _Announcer.said:
+            _Announcer.said = True
+            print("Compiling; later runs load the result from a cache.", file=sys.stderr)
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+def announcing_compilation(wanted: bool = True) -> AbstractContextManager[Any]:
+    """Say so, once in a process, if numba finds a kernel missing from its cache."""
+    return event.install_listener("numba:compile", _Announcer()) if wanted else nullcontext()
 
 
 def inlined(function: Function) -> Function:

@@ -78,6 +78,8 @@ def read_outputs(
     """The bounds of the objectives and then the constraints, for one design or for `designs`."""
     split = len(objectives)
     shape = (split + len(constraints),) if designs is None else (designs, split + len(constraints))
+    if isinstance(returned, float) and returned != returned:  # the design has failed
+        return np.full(shape, np.nan), np.full(shape, np.nan)
     lower, upper = np.empty(shape), np.empty(shape)
     if constraints:
         if not isinstance(returned, tuple | list) or len(returned) != 2:

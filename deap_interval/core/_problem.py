@@ -155,6 +155,10 @@ class Problem:
             middle = lower / 2 + upper / 2
         return middle[:, : self.n_obj], middle[:, self.n_obj :]
 
+    def decode(self, x: Any) -> list[dict[str, Any]]:
+        """Each row of `x` as a dict by variable name, with choices in place of their indices."""
+        return [dict(zip(self.variables, self._variables.values(row))) for row in self._designs(x)]
+
     def _designs(self, x: Any) -> Array:
         x = [x] if isinstance(x, Mapping) else x
         if isinstance(x, list | tuple):
@@ -225,14 +229,22 @@ class Problem:
                 error.add_note(f"The model was evaluating {len(x)} designs at once: x = {x!r}")
             else:
                 error.add_note(f"The model was evaluating x = {self._variables.values(culprit)}")
-            has_intervals = any(isinstance(value, Interval) for value in c.values())
-            unexplained = has_intervals and not isinstance(error, InputError | IntervalError)
-            if unexplained and not self._raises(x, self._propagation.point(0.5)):
-                error.add_note(
-                    "The model runs on plain numbers but not on intervals. Give the problem "
-                    'propagation="vertex" or "sample".'
-                )
+            if not isinstance(error, InputError | IntervalError):
+                self._add_hint(error, x, culprit, c)
             raise
+
+    def _add_hint(self, error: Exception, x: Array, culprit: Array | None, c: Any) -> None:
+        has_intervals = any(isinstance(value, Interval) for value in c.values())
+        if has_intervals and not self._raises(x, self._propagation.point(0.5)):
+            error.add_note(
+                "The model runs on plain numbers but not on intervals. Give the problem "
+                'propagation="vertex" or "sample".'
+            )
+        elif x.ndim == 2 and not self._raises(x[0] if culprit is None else culprit, c):
+            error.add_note(
+                "The model runs on one design but not on columns of them. Leave out "
+                "vectorized=True, or write a look-up as np.array([table[key] for key in column])."
+            )
 
     def _raises(self, x: Array, c: dict[str, Any]) -> bool:
         try:

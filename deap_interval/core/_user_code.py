@@ -62,7 +62,10 @@ def built_problem(factory: Any, options: dict[str, Any]) -> Problem:
     """A user's Problem, or what their function makes from `options`."""
     if isinstance(factory, Problem):
         if options:
-            raise InputError(f"A finished Problem takes no options; got {', '.join(options)}.")
+            raise InputError(
+                f"{', '.join(options)} cannot be set from outside on a Problem that a file has made. "
+                "Change it in the file, or name a function that takes it and returns the Problem."
+            )
         return factory
     try:
         inspect.signature(factory).bind(**options)

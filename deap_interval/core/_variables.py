@@ -163,8 +163,12 @@ class Variables:
         invalid |= ((x < self.low) | (x > self.up)) & (self.kinds == CATEGORICAL)
         if invalid.any():
             i, j = np.argwhere(invalid)[0]
-            trouble = "has no choice" if j in self.choices else "is an integer, not"
-            raise InputError(f"Variable {self.names[j]} {trouble} {x[i, j]:g}.")
+            if j not in self.choices:
+                raise InputError(f"Variable {self.names[j]} is an integer, not {x[i, j]:g}.")
+            raise InputError(
+                f"Variable {self.names[j]} has no choice with index {x[i, j]:g}. A row holds "
+                "indices; to give the choice itself, write the design as a dict."
+            )
 
     def for_model(self, x: Array) -> Any:
         """What the model receives for one design or a matrix of them: always a copy."""

@@ -71,6 +71,11 @@ def _draw_in_space(ax: Any, groups: list[Any], reference: Array | None, names: l
         ax.view_init(25, 40)
         ax.set_box_aspect(None, zoom=0.85)
         ax.locator_params(nbins=4)
+        ax.tick_params(labelsize="small", pad=1)
+        for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
+            axis.labelpad = 8
+        ax.zaxis.set_rotate_label(False)
+        ax.zaxis.label.set_rotation(90)
 
 
 def _draw_parallel(ax: Axes, groups: list[Any], reference: Array | None, names: list[str]) -> None:
@@ -84,6 +89,7 @@ def _draw_parallel(ax: Axes, groups: list[Any], reference: Array | None, names: 
     for lower, upper, look in groups:
         _bands(ax, (lower - low) / scale, (upper - low) / scale, look)
     if len(names) <= 8:
+        names = [name.replace(" (", "\n(") for name in names]
         names = [f"{name}\n{a:.3g}\nto {b:.3g}" for name, a, b in zip(names, low, high)]
     ax.set_xticks(range(len(names)), names, fontsize="small", rotation=90 * (len(names) > 8))
     ax.set(ylabel="share of the objective's range", ylim=(-0.03, 1.15))
@@ -159,11 +165,13 @@ def front(
         return ax
     groups += [] if chosen is None else [_chosen_group(chosen, n_obj)]
     names = getattr(designs, "objectives", None) or [f"f{k}" for k in range(n_obj)]
+    maximize = getattr(designs, "maximize", ())
+    names = [f"{name} (maximised)" if k in maximize else name for k, name in enumerate(names)]
     draw = _draw_ranked if n_obj == 1 else _draw_in_space if n_obj <= 3 else _draw_parallel
     draw(ax, groups, reference, [literal(name) for name in names])
     ax.autoscale_view()
     # Where the front leaves room depends on which objectives are maximised.
-    rises = n_obj == 2 and len(getattr(designs, "maximize", ())) == 1
+    rises = n_obj == 2 and len(maximize) == 1
     corner: Any = "lower right" if rises else "upper right"
     if ax.get_legend_handles_labels()[1] != ["designs"]:
         ax.legend(fontsize="small", loc=corner, ncols=1 if n_obj < 3 else 3, frameon=n_obj < 3)
