@@ -10,7 +10,8 @@ from support import PRESETS, SMALL, same
 import deap_interval as di
 from deap_interval import operators, problems
 from deap_interval.algorithms._catalog import STRATEGIES
-from deap_interval.algorithms._toolbox import STRATEGY_SLOTS, describe, options
+from deap_interval.algorithms._description import describe
+from deap_interval.algorithms._toolbox import STRATEGY_SLOTS, options
 
 PROBLEM = problems.get("IDTLZ2")
 SLOTS_IN_USE = [
@@ -166,7 +167,7 @@ def test_a_misspelt_slot_is_refused():
         ("imoead-awn", {"mate.etta": 5}, "Did you mean 'eta'"),
         ("imoead-awn", {"relation": "midpiont"}, "Did you mean 'midpoint'"),
         ("imoead-awn", {"relation": "midpoint", "gamma": 0.6}, "'gamma'"),
-        ("imoead-awn", {"rank": lambda lower: lower}, "rank slot calls .* 2 argument"),
+        ("imoead-awn", {"rank": lambda lower: lower}, r"rank slot calls .* \(lower, upper\)"),
         ("imoead-awn", {"rank": lambda lower, upper: [1]}, "one number per design"),
         ("imoead-awn", {"replace": lambda *_: [0]}, "replace must return 20 indices"),
         ("ii-moea", {"mutate": lambda individual: individual}, "tuple of 1"),
@@ -176,6 +177,12 @@ def test_a_misspelt_slot_is_refused():
         ("imoead-awn", {"scalarize": lambda lower, *_: lower[:, 0]}, "two arrays of 20"),
         ("imoead-awn", {"scalarize": lambda low, up, *_: (up[:, 0], low[:, 0])}, "the interval"),
         ("imoead-awn", {"adapt_weights": lambda old, _: old.weights}, r"\(weights, holders\)"),
+        ("imoead-awn", {"adapt_weights": lambda old, _: (0 * old.weights, [])}, "none above"),
+        ("imoead-awn", {"archive": lambda members, _: members}, r"not Population\(.{80,120}\.$"),
+        ("imoead-awn", {"archive": lambda members, _: range(len(members))}, "at most 30"),
+        ("ii-moea", {"crowding": lambda lower, _: lower[:, 0] * np.nan}, "crowding returned NaN"),
+        ("ii-moea", {"mutate": "mine:cauchy"}, "file.py:name"),
+        ("auto", {"jobs": 2}, "Did you mean 'map'"),
         (operators.midpoint, {}, "An operator goes in a slot"),
         ("auto", {"pop_size": 5}, "Did you mean 'population'"),
         ("auto", {"generation": 5}, "Did you mean 'generations'"),
@@ -223,3 +230,37 @@ def test_a_synonym_for_a_slot_is_reported():
     toolbox.register("crossover", tools.cxOnePoint)
     with pytest.warns(UserWarning, match="use 'mate'"):
         run(toolbox)
+
+
+@pytest.mark.parametrize("periods", [1, 2, 4, 5, 9, 40])
+@pytest.mark.parametrize("generations", [2, 7, 20, 23])
+def test_a_warning_comes_exactly_when_the_weights_are_never_adjusted(periods, generations, recwarn):
+    calls = []
+
+    def adjust(subproblems, elite):
+        calls.append(elite)
+        return operators.fixed_weights(subproblems, elite)
+
+    options = {"adapt_weights": adjust, "periods": periods, "generations": generations}
+    di.solve(PROBLEM, "imoead-awn", population=6, seed=1, **options)
+    assert any("adapt_weights slot is ignored" in str(w.message) for w in recwarn) == (not calls)
+
+
+def test_an_operator_that_asks_for_progress_gets_it():
+    seen = set()
+
+    def fading(individual, progress):
+        seen.add(progress)
+        return (individual,)
+
+    run("ii-moea", mutate=fading)
+    assert sorted(seen) == [generation / 27 for generation in range(1, 27)]
+
+
+def test_default_bounds_that_are_not_the_problems_are_reported():
+    def reset(individual, low=0, up=1):
+        return (individual,)
+
+    di.preset("ii-moea", PROBLEM, mutate=reset)
+    with pytest.warns(UserWarning, match="keeps its own low=0 and up=1"):
+        di.preset("ii-moea", problems.get("IWFG4"), mutate=reset)

@@ -75,7 +75,7 @@ class Adaptive(Loop):
 
     def judged(self, population: Population) -> Population:
         """Each interval, moved by a multiple of its width that grows over the run."""
-        share = min(max((self.progress - _TURN[0]) / (_TURN[1] - _TURN[0]), 0.0), 1.0)
+        share = min(max((self.context.progress - _TURN[0]) / (_TURN[1] - _TURN[0]), 0.0), 1.0)
         shift = (share * self.narrowness - (1 - share) * self.optimism) * (
             population.upper - population.lower
         )
@@ -112,7 +112,7 @@ class Adaptive(Loop):
         if (
             hasattr(self.toolbox, "archive")
             and size <= _LARGEST_REFINED
-            and self.progress >= _GATHER_FROM
+            and self.context.progress >= _GATHER_FROM
         ):
             self._gather(children)
         return True

@@ -3,7 +3,7 @@
 import numpy as np
 
 from deap_interval.algorithms._loop import Context, Loop, checked_indices
-from deap_interval.core._checks import InputError
+from deap_interval.core._checks import InputError, brief, warn
 from deap_interval.core._jit import Array, floats, kernel
 from deap_interval.core._population import NOBODY, Population, rescaled, spans
 from deap_interval.operators._neighborhoods import nearest
@@ -39,7 +39,7 @@ class Decomposition(Loop):
     local: the probability that parents and rivals are neighbours, not the whole population.
     mapped_weights: map the lattice to (1/w) / Σ(1/w).
     rate_evol: the part of the run after which the elite and the adjustments begin.
-    periods: G_max / wag. Weights are adjusted at the end of each period.
+    periods: G_max / wag. Weights are adjusted where a period ends, from rate_evol until the last.
     elite_ratio: nIEP / N.
     refresh: when the elite refreshes the population: each "generation" or each "adjustment".
     """
@@ -72,6 +72,17 @@ class Decomposition(Loop):
         self.elite_size = round(elite_ratio * context.size)
         self.first_elite_generation = min(rate_evol * context.generations, context.generations - 1)
         self._neighbors = np.empty((context.size, 0), dtype=np.int64)
+        if hasattr(self.toolbox, "adapt_weights") and context.generations > 1:
+            self._warn_if_never_adjusted(rate_evol)
+
+    def _warn_if_never_adjusted(self, rate_evol: float) -> None:
+        generations = self.context.generations
+        last_end = generations - max(generations // self.periods, 1)
+        if last_end < max(self.first_elite_generation, 1):
+            warn(
+                f"The adapt_weights slot is ignored: with periods={self.periods}, no period ends "
+                f"between rate_evol={rate_evol} of the run and its end."
+            )
 
     def start(self, population: Population) -> None:
         n_obj = population.lower.shape[1]
@@ -144,11 +155,17 @@ class Decomposition(Loop):
 
     def _adjust_weights(self) -> None:
         returned = self.toolbox.adapt_weights(*self._seen(self.elite))
-        weights, holders = returned if isinstance(returned, tuple) else (None, None)
-        if np.shape(weights) != self.weights.shape or not (floats(weights) >= 0).all():
+        if not isinstance(returned, tuple) or len(returned) != 2:
             raise InputError(
-                "adapt_weights must return (weights, holders), with weights of shape "
-                f"{self.weights.shape} that are not negative."
+                f"adapt_weights must return (weights, holders), not {brief(returned)}."
             )
+        weights, holders = floats(returned[0]), returned[1]
+        if weights.shape != self.weights.shape:
+            raise InputError(
+                f"adapt_weights must return weights of shape {self.weights.shape} first, not "
+                f"{weights.shape}."
+            )
+        for row in weights[~((weights >= 0).all(axis=1) & weights.any(axis=1))][:1]:
+            raise InputError(f"adapt_weights made the weights {row}: some below 0, or none above.")
         self._hand_over(holders, self.elite, "adapt_weights")
-        self.weights, self._neighbors = floats(weights), self._neighbors[:, :0]
+        self.weights, self._neighbors = weights, self._neighbors[:, :0]

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from deap_interval.algorithms._spaces import Space
-from deap_interval.core._checks import InputError, real_number
+from deap_interval.core._checks import InputError, brief, real_number
 from deap_interval.core._jit import Array, kernel
 from deap_interval.core._population import NOBODY, Population, rescaled, spans
 from deap_interval.core._variables import REAL
@@ -28,6 +28,10 @@ class Context:
     generations: int
     generation: int = 0
 
+    @property
+    def progress(self) -> float:
+        return self.generation / self.generations
+
 
 @kernel
 def _all_below(indices: Array, among: int) -> bool:
@@ -41,7 +45,9 @@ def checked_indices(slot: str, returned: Any, among: int, count: int | None = No
     sound = indices.ndim == 1 and indices.dtype.kind in "iu" and count in (None, len(indices))
     if not sound or not _all_below(indices, among):
         how_many = "" if count is None else f"{count} "
-        raise InputError(f"{slot} must return {how_many}indices below {among}, not {returned!r}.")
+        raise InputError(
+            f"{slot} must return {how_many}indices below {among}, not {brief(returned)}."
+        )
     return indices
 
 
@@ -81,12 +87,8 @@ class Loop(ABC):
         """The population to return, were the run to end now."""
         return self.current()
 
-    @property
-    def progress(self) -> float:
-        return self.context.generation / self.context.generations
-
     def neighborhood_size(self) -> int:
-        size = self.toolbox.neighborhood(self.progress)
+        size = self.toolbox.neighborhood(self.context.progress)
         if type(size) is not int:
             size = round(real_number("A neighborhood size", size))
         return min(max(size, 2), self.context.size)
@@ -114,8 +116,10 @@ class Loop(ABC):
     def archive(self, candidates: Population, size: int) -> Array:
         if not hasattr(self.toolbox, "archive"):
             return NOBODY
-        kept = self.toolbox.archive(self.judged(candidates), size)
-        return checked_indices("archive", kept, len(candidates))
+        returned = self.toolbox.archive(self.judged(candidates), size)
+        if len(kept := checked_indices("archive", returned, len(candidates))) > size:
+            raise InputError(f"archive must keep at most {size} candidates, not {len(kept)}.")
+        return kept
 
     def tournament(self, size: Any, count: int) -> Array:
         """Two rows of winners of binary tournaments among `size` members ordered best first."""
@@ -173,5 +177,7 @@ class Loop(ABC):
 
 def _returned(slot: str, value: Any, count: int) -> Any:
     if not isinstance(value, tuple | list) or len(value) != count or np.isscalar(value[0]):
-        raise InputError(f"{slot} must return a tuple of {count} individual(s), not {value!r}.")
+        raise InputError(
+            f"{slot} must return a tuple of {count} individual(s), not {brief(value)}."
+        )
     return value

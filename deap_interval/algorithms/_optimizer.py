@@ -12,13 +12,13 @@ import numpy as np
 from deap.base import Toolbox
 
 from deap_interval.algorithms import _checkpoints
+from deap_interval.algorithms._description import describe
 from deap_interval.algorithms._designs import Designs
 from deap_interval.algorithms._presets import DEFAULT, Algorithm, preset
 from deap_interval.algorithms._result import Result, installed_versions
 from deap_interval.algorithms._run import Run, global_generators_kept
 from deap_interval.algorithms._spaces import ArraySpace
 from deap_interval.algorithms._stagnation import Stagnation
-from deap_interval.algorithms._toolbox import describe
 from deap_interval.core._checks import (
     MAX_GENERATIONS,
     MAX_GENES,

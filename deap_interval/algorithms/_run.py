@@ -17,7 +17,8 @@ from deap_interval.algorithms._generational import Generational
 from deap_interval.algorithms._loop import Context, Loop
 from deap_interval.algorithms._settings import check, loop_slots, report_ignored
 from deap_interval.algorithms._spaces import IndividualSpace, Space
-from deap_interval.algorithms._toolbox import is_ours, registered, wired
+from deap_interval.algorithms._toolbox import is_ours, registered
+from deap_interval.algorithms._wiring import wired
 from deap_interval.core._checks import warn
 from deap_interval.core._jit import Array
 from deap_interval.core._population import Population
@@ -71,9 +72,10 @@ class Run:
         check(toolbox)
         report_ignored(toolbox)
         self.seed, self.rng = seed, np.random.default_rng(seed)
-        operators = {slot: wired(toolbox, slot, self.rng) for slot in loop_slots(toolbox)}
-        self.has_foreign = not all(is_ours(registered(toolbox, slot).func) for slot in operators)
-        self.context = Context(space, SimpleNamespace(**operators), self.rng, size, generations)
+        self.context = Context(space, SimpleNamespace(), self.rng, size, generations)
+        slots = loop_slots(toolbox)
+        vars(self.context.toolbox).update({s: wired(toolbox, s, self.context) for s in slots})
+        self.has_foreign = not all(is_ours(registered(toolbox, slot).func) for slot in slots)
         self.loop: Loop = registered(toolbox, "loop")(self.context)
         self.pending: Array | None = None
         self.evaluations = self.failures = 0

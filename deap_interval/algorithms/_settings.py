@@ -6,11 +6,13 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
+import numpy as np
 from deap.base import Toolbox
 
 from deap_interval.algorithms._catalog import STRATEGIES
 from deap_interval.algorithms._toolbox import (
     FROM_PROBLEM,
+    FROM_RUN,
     LINKABLE,
     SLOTS,
     STRATEGY_SLOTS,
@@ -64,7 +66,7 @@ _RULES: dict[str, Callable[[str, Any], Any]] = {
     "micro": partial(whole_number, low=2),
     "refresh": _one_of("generation", "adjustment"),
 }
-_RUN_ARGUMENTS = ("population", "generations", "seed", "evaluations", "checkpoint")
+_RUN_ARGUMENTS = ("population", "generations", "seed", "evaluations", "callback", "checkpoint")
 # What other libraries, and habit, call our slots and arguments.
 _SYNONYMS = {
     **dict.fromkeys(("crossover", "cx", "recombine"), "mate"),
@@ -72,6 +74,9 @@ _SYNONYMS = {
     **dict.fromkeys(("selection", "selector", "survival"), "select"),
     **dict.fromkeys(("pop_size", "popsize", "mu"), "population"),
     **dict.fromkeys(("ngen", "n_gen"), "generations"),
+    **dict.fromkeys(("jobs", "n_jobs", "workers"), "map"),
+    "verbose": "callback",
+    "decomposition": "scalarize",
     "dominance": "relation",
     "weights": "adapt_weights",
 }
@@ -81,7 +86,7 @@ _MAY_BE_NONE = {("replace", "limit"), ("loop", "batch"), ("mutate", "indpb")}
 def _operator(slot: str, value: Any) -> Callable[..., Any]:
     if is_reference(value):
         value = load_reference(value)
-    elif isinstance(value, str) and slot in STRATEGIES:
+    elif isinstance(value, str) and slot in STRATEGIES and ":" not in value:
         name = match_name(f"{slot} strategy", value.replace("-", "_"), STRATEGIES[slot])
         value = STRATEGIES[slot][name]
     if not callable(value):
@@ -114,6 +119,16 @@ def _swap(
         and (is_ours(function) or default is inspect.Parameter.empty)
     }
     put(toolbox, slot, function, **inherited)
+    _report_own_bounds(slot, parameters(slot, registered(toolbox, slot)), box)
+
+
+def _report_own_bounds(slot: str, values: Mapping[str, Any], box: Mapping[str, Any]) -> None:
+    ends = [(values[n], box[n]) for n in ("low", "up") if n in box and np.isscalar(values.get(n))]
+    if len(ends) == 2 and any(set(bounds) != {own} for own, bounds in ends):
+        warn(
+            f"{slot} keeps its own low={values['low']} and up={values['up']}, which are not the "
+            "problem's bounds. Without defaults it is given those, as lists."
+        )
 
 
 def _locate(toolbox: Toolbox, key: str) -> tuple[str, str]:
@@ -195,7 +210,7 @@ def check(toolbox: Toolbox) -> None:
     for slot in loop_slots(toolbox):
         operator = registered(toolbox, slot)
         values = parameters(slot, operator)
-        check_call(slot, operator, [*links(toolbox, slot), *values.keys() & {"rng"}])
+        check_call(slot, operator, [*links(toolbox, slot), *values.keys() & FROM_RUN])
         for name, value in values.items() if is_ours(operator.func) else ():
             if name in _RULES and not (value is None and (slot, name) in _MAY_BE_NONE):
                 _RULES[name](name, value)

@@ -7,7 +7,7 @@ import numpy as np
 from deap.base import Toolbox
 
 from deap_interval.algorithms._toolbox import registered
-from deap_interval.core._checks import InputError
+from deap_interval.core._checks import InputError, brief
 from deap_interval.core._fitness import IntervalFitness
 from deap_interval.core._jit import Array, floats
 from deap_interval.core._objectives import flat_ends, violation_of
@@ -104,7 +104,8 @@ class ArraySpace:
         for individual in individuals:
             if len(individual) != self.problem.n_var or not np.isfinite(floats(individual)).all():
                 raise InputError(
-                    f"mate or mutate made {individual!r}, not {self.problem.n_var} finite numbers."
+                    f"mate or mutate made a list of {len(individual)}, {brief(individual)}, not "
+                    f"{self.problem.n_var} finite numbers."
                 )
         return self.variables.repair(floats(individuals))
 

@@ -1,41 +1,37 @@
-"""Reading a toolbox: its slots' options, and the operators that they pass to each other."""
+"""Reading a toolbox: its slots' options, and the slots that each operator asks for."""
 
-import hashlib
 import inspect
 from collections.abc import Callable, Iterable
 from functools import lru_cache, partial
 from typing import Any
 
-import numpy as np
 from deap.base import Toolbox
 
 from deap_interval.core._checks import InputError, unknown
-from deap_interval.core._files import plain
-from deap_interval.core._population import Population
 from deap_interval.operators._catalog import OPERATORS
-from deap_interval.operators._replacement import Subproblems
 
 STRATEGY_SLOTS = ("loop", *OPERATORS)
 SLOTS = ("evaluate", "map", *STRATEGY_SLOTS)
-# An operator that has a parameter of one of these names is given that slot, or the generator.
+# An operator that has a parameter of one of these names is given that slot,
+# or the run's generator or progress.
 LINKABLE = ("relation", "crowding", "scalarize", "rank")
-SUPPLIED = (*LINKABLE, "rng")
+FROM_RUN = ("rng", "progress")
+SUPPLIED = (*LINKABLE, *FROM_RUN)
 FROM_PROBLEM = ("low", "up", "kinds")
-_ON_INDIVIDUALS = ("mate", "mutate", "select")
 _DATA_ARGUMENTS = {
-    "loop": 1,
-    "mate": 2,
-    "mutate": 1,
-    "differential": 3,
-    "select": 2,
-    "relation": 4,
-    "crowding": 2,
-    "scalarize": 5,
-    "replace": 4,
-    "neighborhood": 1,
-    "archive": 2,
-    "rank": 2,
-    "adapt_weights": 2,
+    "loop": ("context",),
+    "mate": ("ind1", "ind2"),
+    "mutate": ("individual",),
+    "differential": ("base", "first", "second"),
+    "select": ("individuals", "k"),
+    "relation": ("a_lower", "a_upper", "b_lower", "b_upper"),
+    "crowding": ("lower", "upper"),
+    "scalarize": ("lower", "upper", "weights", "z_lower", "z_upper"),
+    "replace": ("subproblems", "children", "pools", "everyone"),
+    "neighborhood": ("progress",),
+    "archive": ("candidates", "size"),
+    "rank": ("lower", "upper"),
+    "adapt_weights": ("subproblems", "elite"),
 }
 
 
@@ -84,7 +80,7 @@ def parameters(slot: str, operator: partial[Any]) -> dict[str, Any]:
     signature = _signature(operator.func)
     listed = list(signature.parameters.values()) if signature else []
     positional = [p for p in listed if p.kind <= p.POSITIONAL_OR_KEYWORD]
-    rest = positional[_DATA_ARGUMENTS[slot] + len(operator.args) :]
+    rest = positional[len(_DATA_ARGUMENTS[slot]) + len(operator.args) :]
     rest += [p for p in listed if p.kind == p.KEYWORD_ONLY]
     return {p.name: p.default for p in rest} | operator.keywords
 
@@ -118,8 +114,8 @@ def put(toolbox: Toolbox, slot: str, function: Callable[..., Any], /, **keywords
     toolbox.register(slot, function, **keywords)
     bound = getattr(toolbox, slot).keywords
     bound.update({name: Link(toolbox, name) for name in links(toolbox, slot)})
-    if "rng" in parameters(slot, registered(toolbox, slot)):
-        bound.setdefault("rng", None)  # like a link, this outlives a decorator
+    for name in parameters(slot, registered(toolbox, slot)).keys() & FROM_RUN:
+        bound.setdefault(name, None)  # like a link, this outlives a decorator
 
 
 def reachable(toolbox: Toolbox, slots: Iterable[str]) -> list[str]:
@@ -138,76 +134,13 @@ def check_call(slot: str, operator: partial[Any], supplied: Iterable[str]) -> No
         for name in operator.keywords.keys() - signature.parameters.keys():
             raise unknown(f"{slot} option", name, valid.keys() - set(SUPPLIED))
     try:
-        data = [None] * _DATA_ARGUMENTS[slot]
+        data = _DATA_ARGUMENTS[slot]
         signature.bind(*operator.args, *data, **dict.fromkeys(supplied) | operator.keywords)
     except TypeError as error:
         raise InputError(
-            f"The {slot} slot calls {_name(operator.func)} with {len(data)} argument(s): {error}."
+            f"The {slot} slot calls {operator_name(operator.func)} with ({', '.join(data)}): {error}."
         ) from None
 
 
-def _copied(value: Any) -> Any:
-    if isinstance(value, Subproblems):
-        return Subproblems(*map(_copied, value))
-    if isinstance(value, Population):
-        return value[np.arange(len(value))]
-    return value.copy() if isinstance(value, np.ndarray) else value
-
-
-def _on_copies(function: Callable[..., Any], /, *args: Any, **keywords: Any) -> Any:
-    """A user's operator that works in place must not change the run's stored objectives."""
-    return function(*map(_copied, args), **keywords)
-
-
-def wired(toolbox: Toolbox, slot: str, rng: np.random.Generator) -> partial[Any]:
-    """A slot's operator, bound to the other slots and the generator that it asks for."""
-    operator = registered(toolbox, slot)
-    given: dict[str, Any] = {name: wired(toolbox, name, rng) for name in links(toolbox, slot)}
-    if "rng" in parameters(slot, operator) and operator.keywords.get("rng") is None:
-        given["rng"] = rng
-    function = operator.func
-    if not is_ours(function) and slot not in _ON_INDIVIDUALS:
-        function = partial(_on_copies, function)
-    return partial(function, *operator.args, **operator.keywords | given)
-
-
-def _name(function: Any) -> str:
+def operator_name(function: Any) -> str:
     return getattr(function, "__qualname__", type(function).__qualname__)
-
-
-def _identity(function: Any, depth: int = 0) -> dict[str, Any]:
-    """What tells one operator from another, alike in every process.
-
-    Unlike a study's fingerprint, it leaves out lists and globals: an operator that keeps a log in
-    one must still match its checkpoint.
-    """
-    identity: dict[str, Any] = {"operator": _name(function)}
-    code = getattr(function, "__code__", None)
-    if is_ours(function) or code is None or depth > 4:
-        return identity
-    constants = [c for c in code.co_consts if isinstance(c, int | float | str)]
-    digest = hashlib.sha256(repr((code.co_code, code.co_names, constants)).encode())
-    identity["code"] = digest.hexdigest()[:12]
-    for name, value in inspect.getclosurevars(function).nonlocals.items():
-        if isinstance(value, int | float | str):
-            identity[f"closure.{name}"] = value
-        elif inspect.isfunction(value):
-            identity[f"closure.{name}"] = _identity(value, depth + 1)
-    return identity
-
-
-def describe(toolbox: Toolbox) -> dict[str, Any]:
-    """Each strategy slot's operator and parameters, as plain data."""
-    description = {}
-    for slot in STRATEGY_SLOTS:
-        if hasattr(toolbox, slot):
-            operator = registered(toolbox, slot)
-            description[slot] = _identity(operator.func) | {
-                name: plain(value)
-                for name, value in parameters(slot, operator).items()
-                if name not in SUPPLIED
-                or not isinstance(operator.keywords.get(name), Link | type(None))
-            }
-            if operator.args:
-                description[slot]["arguments"] = plain(operator.args)
-    return description

@@ -22,6 +22,12 @@ class InputError(ValueError):
     """An argument or a file that cannot be used. The message names the cause."""
 
 
+def brief(value: Any) -> str:
+    """A value on one short line, for a message."""
+    text = " ".join(repr(value).split())
+    return text if len(text) <= 120 else f"{text[:117]}..."
+
+
 def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
     """The error for a misspelt name, with the nearest valid one."""
     by_lower = {option.lower(): option for option in valid}

@@ -51,7 +51,7 @@ def read_text(path: PathLike) -> str:
 
 def column_key(name: str) -> str:
     """A header as it is matched: in any letter case, with spaces or hyphens for underscores."""
-    return re.sub(r"[\s_-]+", "_", name.strip().lower())
+    return re.sub(r"[\s_-]+", "_", name.lstrip("# ").strip().lower())  # np.savetxt writes "# "
 
 
 @dataclass

@@ -83,7 +83,8 @@ def _dotted(table: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def _with_settings(name: str, settings: Mapping[str, Any]) -> str:
-    listed = ", ".join(f"{key}={plain(value)}" for key, value in settings.items())
+    shown = (v.rpartition(":")[2] if is_reference(v) else plain(v) for v in settings.values())
+    listed = ", ".join(f"{key}={value}" for key, value in zip(settings, shown))
     return f"{name} ({listed})" if listed else name
 
 
@@ -159,5 +160,7 @@ def algorithm_entries(entry: Any, folder: Path) -> Iterator[AlgorithmEntry]:
     for point in _sweep_points(sweep, fixed):
         code = list(preset_code)
         settings = {key: _loaded(v, folder, code) for key, v in sorted((fixed | point).items())}
-        variant = _checked_label(_with_settings(family, point))
-        yield AlgorithmEntry(variant, preset, settings, code, family, plain(point))
+        variant = (
+            _with_settings(name, fixed | point) if label is None else _with_settings(family, point)
+        )
+        yield AlgorithmEntry(_checked_label(variant), preset, settings, code, family, plain(point))

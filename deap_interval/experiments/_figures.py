@@ -1,5 +1,6 @@
 """The figures of a study. Each function yields (file stem, figure) pairs, one at a time."""
 
+import textwrap
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -33,12 +34,14 @@ def _label_width(names: Sequence[str]) -> float:
 def box_figure(
     results: Results, metric: str, problems: Sequence[str], algorithms: Sequence[str], title: str
 ) -> Figure:
-    size = (3.0 + _label_width(algorithms), 1.2 + 0.28 * len(algorithms))
-    figure, panels = grid(len(problems), title, size=size)
+    figure, panels = grid(len(problems), title, size=(3.2, 1.2 + 0.28 * len(algorithms)))
+    figure.set_figwidth(figure.get_figwidth() + _label_width(algorithms))
     for problem, ax in zip(problems, panels):
         samples = {name: results.values(metric, problem, name) for name in algorithms}
         _charts.boxes(ax, samples, METRICS[metric].title)
         ax.set_title(literal(problem))
+        place = ax.get_subplotspec()
+        ax.tick_params(labelleft=place is None or place.is_first_col())
     return figure
 
 
@@ -68,7 +71,7 @@ def fronts(results: Results, metrics: Sequence[str], testing: Testing) -> Figure
         figure, panels = grid(len(shown), title, size=(4.6, 4.0), projection=projection)
         for (name, seed), ax in zip(shown.items(), panels):
             front(results.run(problem, name, seed), ax=ax, reference=reference)
-            ax.set_title(literal(f"{name}, seed {seed}"), fontsize="medium")
+            ax.set_title(literal(textwrap.fill(f"{name}, seed {seed}", 44)), fontsize="medium")
         yield f"front-{file_stem(problem)}", figure
 
 

@@ -3,12 +3,14 @@
 import base64
 import html
 import re
+import textwrap
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 
 from deap_interval.experiments._tables import Best, Table
 
 _LATEX_ROWS = 42  # a float cannot break across pages
+_LATEX_HEADING = 22  # characters, about those of a mean with its spread
 _LATEX_SIGNS = {
     **{sign: "\\" + sign for sign in "&%$#_{}"},
     **{sign: f"{{{sign}}}" for sign in "[]*"},  # else arguments of the \\ before them
@@ -73,12 +75,17 @@ def _latex_text(text: str) -> str:
     return re.sub(r"(?<=\) )-(?= |$)|(?<=^\+/)-", "$-$", escaped)
 
 
+def _latex_heading(text: str) -> str:
+    """A long label goes on several lines, or it would shrink the whole table."""
+    lines = textwrap.wrap(text, _LATEX_HEADING, break_long_words=False, break_on_hyphens=False)
+    stacked = r"\\".join(map(_latex_text, lines))
+    return rf"\shortstack[l]{{{stacked}}}" if len(lines) > 1 else stacked
+
+
 def latex(table: Table) -> str:
     """Floats that need the packages booktabs and graphicx, and shrink to the line's width."""
-    header, *rows = (
-        " & ".join(_cells(row, _latex_text, r"\textbf{%s}")) + r" \\"
-        for row in (table.header, *table.rows)
-    )
+    header = " & ".join(map(_latex_heading, table.header)) + r" \\"
+    rows = [" & ".join(_cells(row, _latex_text, r"\textbf{%s}")) + r" \\" for row in table.rows]
     if table.totals:
         rows[-table.totals] = "\\midrule\n" + rows[-table.totals]
     floats, title = [], table.title

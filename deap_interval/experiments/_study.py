@@ -17,8 +17,8 @@ from typing import Any
 import cloudpickle
 
 from deap_interval import algorithms as presets
+from deap_interval.algorithms._description import describe
 from deap_interval.algorithms._optimizer import checked_budget
-from deap_interval.algorithms._toolbox import describe
 from deap_interval.core._checks import (
     MAX_STUDY_RUNS,
     InputError,

@@ -71,6 +71,8 @@ def sweep(
         )
     if not numeric:
         ax.set_xticks(places, [literal(value) for value in values])
+    elif _suits_log(places):
+        ax.set_xscale("log")
     ax.set(xlabel=literal(parameter), ylabel=literal(measure))
     if _suits_log(np.array(rows)):
         ax.set_yscale("log")
