@@ -437,3 +437,65 @@ def test_a_decorated_operator_is_not_bypassed(kind, slot):
     algorithms.ea_imoead_awn(population, toolbox, ngen=10)
     assert len(marked) >= 200 and sum(x[3] == 0.5 for x in population) >= 10
     assert all(x.fitness.values == di.Objectives(bowl(x)) for x in population)
+
+
+def test_ea_auto_solves_a_permutation_problem():
+    toolbox, population = tour_toolbox()
+    algorithms.ea_auto(population, toolbox, ngen=80)
+    assert all(sorted(x) == list(range(9)) and x.fitness.values == tour(x) for x in population)
+    assert min(x.fitness.lower[0] for x in population) == pytest.approx(18 * np.sin(np.pi / 9))
+
+
+@pytest.mark.parametrize("kind", [ENDS, creator.EndsArray, creator.EndsVector])
+@pytest.mark.parametrize("mate", [operators.cx_sbx, tools.cxSimulatedBinaryBounded])
+def test_ea_auto_keeps_its_differential_steps_within_the_bounds_of_mate(kind, mate):
+    steps = []
+
+    def leap(base, first, second):
+        steps.append(len(base))
+        return base + 10
+
+    toolbox, population = toolbox_and_population(kind)
+    toolbox.unregister("select")
+    toolbox.register("mate", mate, low=0, up=1, eta=20)
+    toolbox.register("evaluate", lambda x: [-sum(x), sum(x)])
+    algorithms.ea_auto(population, toolbox, ngen=5, differential=leap)
+    assert steps and np.max(population) == 1 and np.min(population) >= 0
+
+
+def test_a_callback_sees_each_generation_and_can_stop_the_run():
+    seen = []
+
+    def watch(members, logbook):
+        seen.append([list(x) for x in members])
+        members[0].reverse()  # a copy, so the run is not swayed
+        return logbook[-1]["gen"] == 6
+
+    toolbox, population = tour_toolbox()
+    _, logbook = algorithms.ea_ii_moea(population, toolbox, 50, callback=watch)
+    toolbox, alone = tour_toolbox()
+    algorithms.ea_ii_moea(alone, toolbox, 6)
+    assert len(logbook) == len(seen) == 7 and seen[-1] == population == alone
+
+
+def test_an_interrupted_run_leaves_its_latest_generation_in_the_list():
+    def tiring(order):
+        if next(calls) == 30 * 7:
+            raise KeyboardInterrupt
+        return tour(order)
+
+    (toolbox, population), calls = tour_toolbox(), iter(range(10**6))
+    toolbox.register("evaluate", tiring)
+    with pytest.raises(KeyboardInterrupt):
+        algorithms.ea_ii_moea(population, toolbox, 50)
+    toolbox, alone = tour_toolbox()
+    assert population == algorithms.ea_ii_moea(alone, toolbox, 6)[0]
+
+
+def test_what_a_converted_script_brings_along_is_reported():
+    toolbox, population = tour_toolbox()
+    with pytest.raises(di.InputError, match="take no lambda_="):
+        algorithms.ea_ii_moea(population, toolbox, 1, lambda_=10)
+    toolbox.register("select", tools.selTournament, tournsize=3)
+    with pytest.warns(UserWarning, match="selTournament, replaces"):
+        algorithms.ea_ii_moea(population, toolbox, 1)

@@ -1,6 +1,7 @@
 """The presets that fill a toolbox, and the ways to run one."""
 
 from deap_interval.algorithms._deap_algorithms import (
+    ea_auto,
     ea_di_mumoga,
     ea_ii_moea,
     ea_imoead,
@@ -17,6 +18,7 @@ __all__ = [
     "Interrupted",
     "Optimizer",
     "Result",
+    "ea_auto",
     "ea_di_mumoga",
     "ea_ii_moea",
     "ea_imoead",

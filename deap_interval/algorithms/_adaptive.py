@@ -149,7 +149,9 @@ class Adaptive(Loop):
         moved = floats(step(base, first, second))
         if moved.shape != base.shape or not np.isfinite(moved).all():
             raise InputError(f"differential must return finite numbers of shape {base.shape}.")
-        return space.from_matrix(moved, x, trios[0], step.keywords.get("kinds", REAL))
+        return space.from_matrix(
+            space.repaired(moved), x, trios[0], step.keywords.get("kinds", REAL)
+        )
 
     def _survivors(self, rivals: Population) -> Array:
         """As `select` orders them; copies come last, so that they cannot crowd out variety."""

@@ -1,21 +1,39 @@
 """The presets as DEAP algorithms, for populations of any representation."""
 
+import contextlib
 import random
 import zlib
+from collections.abc import Callable, Iterator
 from typing import Any, Protocol
 
 from deap import tools
 from deap.base import Toolbox
 
 from deap_interval.algorithms._presets import PRESETS
-from deap_interval.algorithms._run import Run, global_generators_kept
-from deap_interval.algorithms._settings import configure, drop_unused
+from deap_interval.algorithms._run import Run, global_generators_kept, is_interactive
+from deap_interval.algorithms._settings import configure, drop_unused, loop_slots
 from deap_interval.algorithms._spaces import IndividualSpace
-from deap_interval.algorithms._toolbox import options
-from deap_interval.core._checks import MAX_GENERATIONS, MAX_POPULATION, InputError, whole_number
+from deap_interval.algorithms._toolbox import options, registered
+from deap_interval.core._checks import (
+    MAX_GENERATIONS,
+    MAX_POPULATION,
+    InputError,
+    warn,
+    whole_number,
+)
 from deap_interval.core._fitness import IntervalFitness
+from deap_interval.core._jit import announcing_compilation
 from deap_interval.core._population import objects
 from deap_interval.operators._selection import from_individuals
+
+_NOT_TAKEN = ("mu", "lambda_", "generations", "evaluations", "seconds", "checkpoint")
+_BY_ONE_OBJECTIVE = (
+    tools.selBest,
+    tools.selTournament,
+    tools.selDoubleTournament,
+    tools.selRoulette,
+    tools.selStochasticUniversalSampling,
+)
 
 
 class DeapAlgorithm(Protocol):
@@ -33,14 +51,56 @@ def _completed(name: str, toolbox: Toolbox, fitness: Any, settings: dict[str, An
     fitness._check_weights()
     if not hasattr(toolbox, "evaluate"):
         raise InputError("The toolbox needs an operator in the evaluate slot.")
+    for key in settings.keys() & _NOT_TAKEN:
+        raise InputError(
+            f"The ea_* functions take no {key}=. The population's size and ngen set the budget, "
+            "and callback= can stop or save a run."
+        )
     complete = Toolbox()
+    vars(complete).update({slot: f for slot, f in vars(toolbox).items() if slot == "mate"})
     PRESETS[name][0](complete)
     if hasattr(fitness, "gamma") and ("relation", "gamma") in options(complete):
         complete.relation.keywords["gamma"] = fitness.gamma
     vars(complete).update(vars(toolbox))
     drop_unused(complete, keep=vars(toolbox))
     configure(complete, settings, {})
+    selects = "select" in loop_slots(complete) and len(fitness.weights) > 1
+    if selects and (select := registered(complete, "select").func) in _BY_ONE_OBJECTIVE:
+        warn(
+            f"The toolbox's select, {select.__name__}, replaces that of {name}. It goes by the first "
+            "objective, so the front will collapse; unregister it."
+        )
     return complete
+
+
+def _generations(run: Run, first: list[Any], halloffame: Any) -> Iterator[None]:
+    """Take the run to its end, pausing after each generation."""
+    new = [individual for individual in first if not individual.fitness.valid]
+    if new:
+        run.evaluate(objects(new))
+    children, evaluated = from_individuals(first), len(new)
+    while True:
+        finished = run.tell(children, evaluated)
+        if halloffame is not None:
+            halloffame.update(children.x.tolist())
+        if finished:
+            yield
+        if run.done:
+            return
+        children = run.evaluate(run.ask())
+        evaluated = len(children)
+
+
+@contextlib.contextmanager
+def _keeping_progress(population: list[Any], run: Run) -> Iterator[None]:
+    """After an error or Ctrl-C, the list holds the latest generation, as with DEAP's loops."""
+    try:
+        yield
+    except BaseException:
+        with contextlib.suppress(Exception):  # the first error is the one to report
+            if run.context.generation:
+                population[:] = run.context.space.individuals(run.loop.current())
+        raise
 
 
 def _deap_algorithm(name: str) -> DeapAlgorithm:
@@ -53,6 +113,7 @@ def _deap_algorithm(name: str) -> DeapAlgorithm:
         halloffame: Any = None,
         verbose: bool = False,
         seed: int | None = None,
+        callback: Callable[[list[Any], tools.Logbook], Any] | None = None,
         **settings: Any,
     ) -> tuple[list[Any], tools.Logbook]:
         size = whole_number("The population's size", len(population), 2, MAX_POPULATION)
@@ -64,37 +125,35 @@ def _deap_algorithm(name: str) -> DeapAlgorithm:
         run = Run(space, complete, size, generations, whole_number("seed", seed, 0))
         logbook = tools.Logbook()
         logbook.header = ["gen", "nevals", *(stats.fields if stats else [])]
-        with global_generators_kept():
-            new = [individual for individual in space.first if not individual.fitness.valid]
-            if new:
-                run.evaluate(objects(new))
-            children, logged = from_individuals(space.first.tolist()), 0
-            finished = run.tell(children, evaluated=len(new))
-            while True:
-                if halloffame is not None:
-                    halloffame.update(children.x.tolist())
-                if finished:
-                    record = stats.compile(run.loop.current().x.tolist()) if stats else {}
-                    logbook.record(gen=len(logbook), nevals=run.evaluations - logged, **record)
-                    logged = run.evaluations
-                    if verbose:
-                        print(logbook.stream)
-                if run.done:
+        with (
+            global_generators_kept(),
+            announcing_compilation(is_interactive()),
+            _keeping_progress(population, run),
+        ):
+            logged = 0
+            for _ in _generations(run, space.first.tolist(), halloffame):
+                record = stats.compile(run.loop.current().x.tolist()) if stats else {}
+                logbook.record(gen=len(logbook), nevals=run.evaluations - logged, **record)
+                logged = run.evaluations
+                if verbose:
+                    print(logbook.stream)
+                if callback and callback(space.individuals(run.loop.current()), logbook):
                     break
-                children = run.evaluate(run.ask())
-                finished = run.tell(children)
             population[:] = space.individuals(run.final())
         return population, logbook
 
     algorithm.__name__ = algorithm.__qualname__ = "ea_" + name.replace("-", "_")
-    algorithm.__doc__ = f"""Evolve `population`, in place, by `{name}` for `ngen` more generations.
+    algorithm.__doc__ = f"""Evolve `population`, in place, by `{name}` for `ngen` generations.
 
     The toolbox needs `evaluate`, `mate` and `mutate`; the preset fills the slots that it leaves
-    empty. Other keywords are as for `preset`. Returns the population and a logbook.
+    empty. `callback(population, logbook)` gets copies after each generation, and stops the run by
+    returning true. Other keywords, such as `cxpb` and `mutpb`, are as for `preset`. Returns the
+    population and a logbook.
     """
     return algorithm
 
 
+ea_auto = _deap_algorithm("auto")
 ea_imoead_awn = _deap_algorithm("imoead-awn")
 ea_imoead = _deap_algorithm("imoead")
 ea_ii_moea = _deap_algorithm("ii-moea")

@@ -13,7 +13,7 @@ from deap_interval.algorithms._generational import Generational
 from deap_interval.algorithms._micro import MicroGA
 from deap_interval.algorithms._run import with_loop
 from deap_interval.algorithms._settings import configure, drop_unused
-from deap_interval.algorithms._toolbox import FROM_PROBLEM, put
+from deap_interval.algorithms._toolbox import FROM_PROBLEM, box_of, put
 from deap_interval.core._checks import InputError, match_name
 from deap_interval.core._problem import Problem
 from deap_interval.core._user_code import is_reference, load_reference
@@ -61,10 +61,12 @@ def _di_mumoga(toolbox: Toolbox) -> None:
 
 
 def _auto(toolbox: Toolbox) -> None:
-    kinds = {name: value for name, value in toolbox.mate.keywords.items() if name == "kinds"}
+    box = box_of(toolbox)
+    kinds = {"kinds": box["kinds"]} if "kinds" in box else {}
     # A whole number or a category that optimism picked cannot be mended by small steps later.
-    put(toolbox, "loop", Adaptive, optimism=0.0 if kinds else 1.0)
-    put(toolbox, "differential", op.differential_step, **kinds)
+    put(toolbox, "loop", Adaptive, optimism=1.0 if box and not kinds else 0.0)
+    if box:
+        put(toolbox, "differential", op.differential_step, **kinds)
     put(toolbox, "relation", op.worst_case)
     put(toolbox, "select", op.sel_hypervolume)
     put(toolbox, "neighborhood", op.fixed_neighborhood)

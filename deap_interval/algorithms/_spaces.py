@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from deap.base import Toolbox
 
-from deap_interval.algorithms._toolbox import registered
+from deap_interval.algorithms._toolbox import box_of, registered
 from deap_interval.core._checks import InputError, brief
 from deap_interval.core._fitness import IntervalFitness
 from deap_interval.core._jit import Array, floats
@@ -21,8 +21,8 @@ from deap_interval.core._population import (
     stacked,
 )
 from deap_interval.core._problem import Problem
-from deap_interval.core._variables import REAL
-from deap_interval.operators._variation import with_genes
+from deap_interval.core._variables import REAL, repaired
+from deap_interval.operators._variation import checked_box, with_genes
 
 
 class _Fitness(IntervalFitness):
@@ -112,8 +112,11 @@ class ArraySpace:
     def matrix(self, x: Array) -> Array:
         return x
 
-    def from_matrix(self, rows: Array, x: Array, parents: Array, kinds: Any) -> Array:
+    def repaired(self, rows: Array) -> Array:
         return self.variables.repair(rows)
+
+    def from_matrix(self, rows: Array, x: Array, parents: Array, kinds: Any) -> Array:
+        return self.repaired(rows)
 
     def evaluate(self, x: Array) -> Population:
         if self.in_one_call:
@@ -159,6 +162,11 @@ class IndividualSpace:
 
     def matrix(self, x: Array) -> Array:
         return stacked(x.tolist())
+
+    def repaired(self, rows: Array) -> Array:
+        """Rows moved into the bounds that `mate` was given, if any."""
+        box = box_of(self.toolbox)
+        return repaired(rows, *checked_box(rows.shape[1], **box)) if box else rows
 
     def from_matrix(self, rows: Array, x: Array, parents: Array, kinds: Any) -> Array:
         templates = x.take(parents[: len(rows)]).tolist()

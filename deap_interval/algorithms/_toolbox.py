@@ -85,6 +85,13 @@ def parameters(slot: str, operator: partial[Any]) -> dict[str, Any]:
     return {p.name: p.default for p in rest} | operator.keywords
 
 
+def box_of(toolbox: Toolbox) -> dict[str, Any]:
+    """The low, up and any kinds that `mate` was given; nothing if it takes no bounds."""
+    keywords = registered(toolbox, "mate").keywords if hasattr(toolbox, "mate") else {}
+    bounded = keywords.keys() >= {"low", "up"}
+    return {name: keywords[name] for name in FROM_PROBLEM if bounded and name in keywords}
+
+
 def options(toolbox: Toolbox) -> dict[tuple[str, str], Any]:
     """What a user can set on each registered operator, by (slot, name)."""
     return {

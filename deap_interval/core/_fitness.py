@@ -114,6 +114,12 @@ class IntervalFitness(base.Fitness):
     def __le__(self, other: IntervalFitness) -> bool:
         return self._key() <= other._key()
 
+    def __str__(self) -> str:
+        return super().__str__() + f" violation={self.violation:g}" * bool(self.violation)
+
+    def __repr__(self) -> str:
+        return super().__repr__() + f" violation={self.violation:g}" * bool(self.violation)
+
     def __deepcopy__(self, memo: Any) -> IntervalFitness:
         copy = object.__new__(type(self))
         copy.__dict__.update(self.__dict__)

@@ -109,8 +109,13 @@ class Objectives(tuple[Bounds, ...]):
     def __new__(cls, values: Iterable[Any], violation: float = 0.0) -> Objectives:
         ends = flat_ends(values)
         self = super().__new__(cls, map(Bounds, zip(ends[::2], ends[1::2])))
-        if violation:
+        try:
             self.violation = max(float(violation), 0.0)
+        except (TypeError, ValueError):
+            raise InputError(
+                f"violation is one number, not {violation!r}: add up the constraints' excesses, "
+                "taking an interval's .upper."
+            ) from None
         return self
 
 
