@@ -67,8 +67,8 @@ def _completed(name: str, toolbox: Toolbox, fitness: Any, settings: dict[str, An
     selects = "select" in loop_slots(complete) and len(fitness.weights) > 1
     if selects and (select := registered(complete, "select").func) in _BY_ONE_OBJECTIVE:
         warn(
-            f"The toolbox's select, {select.__name__}, replaces that of {name}. It goes by the first "
-            "objective, so the front will collapse; unregister it."
+            f"The toolbox's select, {select.__name__}, replaces that of {name}. It goes by the "
+            "first objective, so the front will collapse; unregister it."
         )
     return complete
 

@@ -119,10 +119,11 @@ def _swap(
         and (is_ours(function) or default is inspect.Parameter.empty)
     }
     put(toolbox, slot, function, **inherited)
-    _report_own_bounds(slot, parameters(slot, registered(toolbox, slot)), box)
+    _report_own_bounds(slot, registered(toolbox, slot), box)
 
 
-def _report_own_bounds(slot: str, values: Mapping[str, Any], box: Mapping[str, Any]) -> None:
+def _report_own_bounds(slot: str, operator: partial[Any], box: Mapping[str, Any]) -> None:
+    values = {n: v for n, v in parameters(slot, operator).items() if n not in operator.keywords}
     ends = [(values[n], box[n]) for n in ("low", "up") if n in box and np.isscalar(values.get(n))]
     if len(ends) == 2 and any(set(bounds) != {own} for own, bounds in ends):
         warn(

@@ -145,7 +145,8 @@ def check_call(slot: str, operator: partial[Any], supplied: Iterable[str]) -> No
         signature.bind(*operator.args, *data, **dict.fromkeys(supplied) | operator.keywords)
     except TypeError as error:
         raise InputError(
-            f"The {slot} slot calls {operator_name(operator.func)} with ({', '.join(data)}): {error}."
+            f"The {slot} slot calls {operator_name(operator.func)} with "
+            f"({', '.join(data)}): {error}."
         ) from None
 
 

@@ -63,7 +63,7 @@ def built_problem(factory: Any, options: dict[str, Any]) -> Problem:
     if isinstance(factory, Problem):
         if options:
             raise InputError(
-                f"{', '.join(options)} cannot be set from outside on a Problem that a file has made. "
+                f"{', '.join(options)} cannot be set on a Problem that a file has already made. "
                 "Change it in the file, or name a function that takes it and returns the Problem."
             )
         return factory
