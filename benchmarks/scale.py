@@ -4,10 +4,10 @@ python benchmarks/scale.py [PRESET ...]
 
 The base is IDTLZ2 with 105 members, 12 variables, 3 objectives and 900 generations. A cell gives
 the CPU time as a multiple of the base's, and the peak resident memory in MB of a new process.
+The base is the fastest of three runs, and each other case of two.
 """
 
 import multiprocessing
-import statistics
 import sys
 import time
 import warnings
@@ -37,15 +37,15 @@ def measure(name, population, generations, **sizes):
     return elapsed, int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) // 1024
 
 
-def in_new_process(name, sizes):
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        return pool.apply(measure, (name,), sizes)
+def least(tries, name, sizes):
+    with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+        return min(pool.apply(measure, (name,), sizes) for _ in range(tries))
 
 
 if __name__ == "__main__":
     print("| Preset | base | " + " | ".join(CASES) + " |\n" + "|---" * (len(CASES) + 2) + "|")
     for name in sys.argv[1:] or [n for n in algorithms.preset_names() if "-no-" not in n]:
-        base, memory = statistics.median_low(in_new_process(name, BASE) for _ in range(3))
-        grown = (in_new_process(name, BASE | change) for change in CASES.values())
+        base, memory = least(3, name, BASE)
+        grown = (least(2, name, BASE | change) for change in CASES.values())
         cells = " | ".join(f"{elapsed / base:.1f}×, {peak}" for elapsed, peak in grown)
         print(f"| {name} | {base:.2f} s, {memory} | {cells} |", flush=True)

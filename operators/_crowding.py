@@ -10,7 +10,7 @@ import numpy as np
 
 from deap_interval.core._checks import InputError
 from deap_interval.core._comparison import squared_endpoint_distance
-from deap_interval.core._jit import Array, floats, kernel, leaf
+from deap_interval.core._jit import Array, floats, inlined, kernel, leaf
 
 Measure = Callable[..., Any]
 
@@ -34,6 +34,21 @@ def two_smallest(values: Array) -> tuple[int, int]:
     return first, first if runner_up == np.inf else second
 
 
+@inlined
+def _overlap(al: float, au: float, bl: float, bu: float) -> float:
+    return max(min(au, bu) - max(al, bl), 0.0)
+
+
+@leaf
+def _free_length(lower: Array, upper: Array, volume: Array, i: int, j: int) -> float:
+    """The side of a cube as large as the part of two boxes' hull that neither fills."""
+    hull = shared = 1.0
+    for k in range(len(lower)):
+        hull *= max(upper[k, i], upper[k, j]) - min(lower[k, i], lower[k, j])
+        shared *= _overlap(lower[k, i], upper[k, i], lower[k, j], upper[k, j])
+    return max(hull - volume[i] - volume[j] + shared, 0.0) ** (1 / len(lower))
+
+
 @kernel
 def _pairwise_crowding(lower: Array, upper: Array, by_hull: bool) -> Array:
     n_obj, n = lower.shape
@@ -43,25 +58,24 @@ def _pairwise_crowding(lower: Array, upper: Array, by_hull: bool) -> Array:
             volume[j] *= upper[k, j] - lower[k, j]
     crowding, apart, shared = np.empty(n), np.empty(n), np.empty(n)
     for i in range(n):
-        apart[:], shared[:] = 0.0, 1.0
+        for j in range(n):
+            apart[j], shared[j] = 0.0, 1.0
         for k in range(n_obj):
             low, high, centre = lower[k, i], upper[k, i], middle[k, i]
-            for j in range(n):
-                apart[j] += abs(centre - middle[k, j])
-                shared[j] *= max(min(high, upper[k, j]) - max(low, lower[k, j]), 0.0)
+            if by_hull:
+                for j in range(n):
+                    apart[j] += abs(centre - middle[k, j])
+            else:
+                for j in range(n):
+                    apart[j] += abs(centre - middle[k, j])
+                    shared[j] *= _overlap(low, high, lower[k, j], upper[k, j])
         if not by_hull:
             own = volume[i] + 1
             for j in range(n):
                 apart[j] /= shared[j] + volume[j] + own
         apart[i], crowding[i] = np.inf, 0.0
         for j in two_smallest(apart):
-            gap = apart[j]
-            if by_hull:
-                hull = 1.0
-                for k in range(n_obj):
-                    hull *= max(upper[k, i], upper[k, j]) - min(lower[k, i], lower[k, j])
-                gap = max(hull - volume[i] - volume[j] + shared[j], 0.0) ** (1 / n_obj)
-            crowding[i] += gap / 2
+            crowding[i] += (_free_length(lower, upper, volume, i, j) if by_hull else apart[j]) / 2
     for k in range(n_obj):
         crowding[middle[k].argmin()] = crowding[middle[k].argmax()] = np.inf
     return crowding

@@ -105,13 +105,13 @@ def _peel(dominates: Array, wanted: int) -> tuple[Array, Array]:
             if dominators[j] == fewest:
                 order[placed] = j
                 placed += 1
-        for position in range(edges[count], placed):
-            i = order[position]
-            dominators[i] = 3 * n
-            for j in range(n):
-                dominators[j] -= dominates[i, j]
         count += 1
         edges[count] = placed
+        if placed < wanted:
+            for i in order[edges[count - 1] : placed]:
+                dominators[i] = 3 * n
+                for j in range(n):
+                    dominators[j] -= dominates[i, j]
     return order, edges[: count + 1]
 
 

@@ -91,3 +91,10 @@ def test_without_a_problem_the_files_share_one_scale(tmp_path):
     assert volumes == pytest.approx([1 - (2 / 2.2) ** 2, 0.7 * 1.2 / 2.2**2])
     assert "only among them" in result.stderr
     assert "n/a" in cli("score", tmp_path / "a.csv").stdout
+
+
+def test_a_file_from_savetxt(tmp_path):
+    file = tmp_path / "front.csv"
+    np.savetxt(file, [[0, 1, 2, 5]], delimiter=",", header="a_lower,a_upper,b_lower,b_upper")
+    outcome = cli("score", file, "--json")
+    assert json.loads(outcome.stdout)["imprecision"] == 4

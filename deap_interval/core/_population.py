@@ -98,9 +98,11 @@ def mark_failures(lower: Array, upper: Array, violation: Array) -> None:
 
 def stacked(rows: Sequence[Sequence[float]]) -> Array:
     """Rows of one length as a matrix, several times as fast as NumPy takes a subclass of list."""
-    if len(set(map(len, rows))) > 1:
-        raise InputError(f"Individuals differ in length: {sorted(set(map(len, rows)))}.")
-    return np.fromiter(chain.from_iterable(rows), np.float64).reshape(len(rows), -1)
+    width, *others = set(map(len, rows))
+    if others:
+        raise InputError(f"Individuals differ in length: {sorted((width, *others))}.")
+    flat = np.fromiter(chain.from_iterable(rows), np.float64, len(rows) * width)
+    return flat.reshape(len(rows), width)
 
 
 def evaluation_of(ends: Sequence[Sequence[float]], violations: Sequence[float]) -> Evaluation:

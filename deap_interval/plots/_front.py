@@ -71,9 +71,8 @@ def _draw_in_space(ax: Any, groups: list[Any], reference: Array | None, names: l
         ax.view_init(25, 40)
         ax.set_box_aspect(None, zoom=0.85)
         ax.locator_params(nbins=4)
-        ax.tick_params(labelsize="small", pad=1)
-        for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
-            axis.labelpad = 8
+        ax.tick_params(labelsize="small")
+        ax.xaxis.labelpad, ax.yaxis.labelpad, ax.zaxis.labelpad = 8, 8, 12  # clear of long ticks
         ax.zaxis.set_rotate_label(False)
         ax.zaxis.label.set_rotation(90)
 
