@@ -57,7 +57,8 @@ def _completed(name: str, toolbox: Toolbox, fitness: Any, settings: dict[str, An
             "and callback= can stop or save a run."
         )
     complete = Toolbox()
-    vars(complete).update({slot: f for slot, f in vars(toolbox).items() if slot == "mate"})
+    if hasattr(toolbox, "mate"):
+        complete.mate = toolbox.mate  # `auto` reads the bounds from it
     PRESETS[name][0](complete)
     if hasattr(fitness, "gamma") and ("relation", "gamma") in options(complete):
         complete.relation.keywords["gamma"] = fitness.gamma

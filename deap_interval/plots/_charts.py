@@ -12,9 +12,9 @@ from deap_interval.core._jit import Array
 from deap_interval.plots._canvas import literal, style
 
 
-def _suits_log(values: Array) -> bool:
+def _suits_log(values: Array, ratio: float = 30) -> bool:
     known = values[np.isfinite(values)]
-    return bool(len(known) and 0 < 30 * known.min() < known.max())
+    return bool(len(known) and 0 < ratio * known.min() < known.max())
 
 
 def boxes(ax: Axes, samples: Mapping[str, Array], measure: str) -> None:
@@ -33,7 +33,7 @@ def boxes(ax: Axes, samples: Mapping[str, Array], measure: str) -> None:
     ax.set_yticks(range(1, len(known) + 1), [literal(name) for name in samples], fontsize="small")
     ax.invert_yaxis()
     ax.set_xlabel(literal(measure))
-    if _suits_log(np.concatenate(known)):
+    if _suits_log(np.concatenate(known), 100):  # so that two powers of ten get a label
         ax.set_xscale("log")
         ax.tick_params(axis="x", which="minor", labelbottom=False)  # they would overlap
     else:
