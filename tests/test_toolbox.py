@@ -178,6 +178,7 @@ def test_a_misspelt_slot_is_refused():
         ("imoead-awn", {"scalarize": lambda low, up, *_: (up[:, 0], low[:, 0])}, "the interval"),
         ("imoead-awn", {"adapt_weights": lambda old, _: old.weights}, r"\(weights, holders\)"),
         ("imoead-awn", {"adapt_weights": lambda old, _: (0 * old.weights, [])}, "none above"),
+        ("imoead-awn", {"adapt_weights": lambda old, _: (old.weights + np.inf, [])}, "finite"),
         ("imoead-awn", {"archive": lambda members, _: members}, r"not Population\(.{80,120}\.$"),
         ("imoead-awn", {"archive": lambda members, _: range(len(members))}, "at most 30"),
         ("ii-moea", {"crowding": lambda lower, _: lower[:, 0] * np.nan}, "crowding returned NaN"),

@@ -165,6 +165,8 @@ class Decomposition(Loop):
                 f"adapt_weights must return weights of shape {self.weights.shape} first, not "
                 f"{weights.shape}."
             )
+        if np.isinf(weights).any():
+            raise InputError("adapt_weights must return finite weights.")
         for row in weights[~((weights >= 0).all(axis=1) & weights.any(axis=1))][:1]:
             raise InputError(f"adapt_weights made the weights {row}: some below 0, or none above.")
         self._hand_over(holders, self.elite, "adapt_weights")
