@@ -8,7 +8,7 @@ def published_means():
     """{(problem, metric): {algorithm: mean}}"""
     text = (resources.files("deap_interval.experiments") / "published.csv").read_text("utf-8")
     means = {}
-    for row in csv.DictReader(line for line in text.splitlines() if not line.startswith("#")):
+    for row in csv.DictReader(text.splitlines()):
         if row["table"] in ("9", "10", "11"):
             cell = means.setdefault((row["problem"], row["metric"]), {})
             cell[row["algorithm"]] = float(row["mean"])

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from deap_interval.core._checks import InputError
-from deap_interval.core._comparison import squared_endpoint_distance
-from deap_interval.core._jit import Array, floats, inlined, kernel, leaf
+from deap_interval.core._comparison import overlap, squared_endpoint_distance
+from deap_interval.core._jit import Array, floats, kernel, leaf
 
 Measure = Callable[..., Any]
 
@@ -34,18 +34,13 @@ def two_smallest(values: Array) -> tuple[int, int]:
     return first, first if runner_up == np.inf else second
 
 
-@inlined
-def _overlap(al: float, au: float, bl: float, bu: float) -> float:
-    return max(min(au, bu) - max(al, bl), 0.0)
-
-
 @leaf
 def _free_length(lower: Array, upper: Array, volume: Array, i: int, j: int) -> float:
     """The side of a cube as large as the part of two boxes' hull that neither fills."""
     hull = shared = 1.0
     for k in range(len(lower)):
         hull *= max(upper[k, i], upper[k, j]) - min(lower[k, i], lower[k, j])
-        shared *= _overlap(lower[k, i], upper[k, i], lower[k, j], upper[k, j])
+        shared *= overlap(lower[k, i], upper[k, i], lower[k, j], upper[k, j])
     return max(hull - volume[i] - volume[j] + shared, 0.0) ** (1 / len(lower))
 
 
@@ -68,7 +63,7 @@ def _pairwise_crowding(lower: Array, upper: Array, by_hull: bool) -> Array:
             else:
                 for j in range(n):
                     apart[j] += abs(centre - middle[k, j])
-                    shared[j] *= _overlap(low, high, lower[k, j], upper[k, j])
+                    shared[j] *= overlap(low, high, lower[k, j], upper[k, j])
         if not by_hull:
             own = volume[i] + 1
             for j in range(n):

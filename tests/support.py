@@ -9,6 +9,10 @@ PRESETS = ["auto", "imoead-awn", "imoead", "ii-moea", "di-mumoga", "inmaoea", "i
 SMALL = {"population": 20, "generations": 27, "seed": 3}
 
 
+def public_packages():
+    return [di, di.algorithms, di.experiments, di.metrics, di.operators, di.plots, di.problems]
+
+
 def population_of(designs, violation=None):
     """A Population from nested (design, objective, end) lists; x holds the row numbers."""
     bounds = np.array(designs, dtype=float)

@@ -11,6 +11,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from support import public_packages
 
 import deap_interval as di
 
@@ -70,8 +71,7 @@ def test_doctests():
 
 def test_the_reference_lists_every_public_name():
     reference = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
-    packages = [di, di.algorithms, di.experiments, di.metrics, di.operators, di.plots, di.problems]
-    names = [name for package in packages for name in package.__all__]
+    names = [name for package in public_packages() for name in package.__all__]
     assert [name for name in names if not re.search(rf"`{name}\b", reference)] == []
 
 

@@ -4,13 +4,12 @@ import inspect
 from pathlib import Path
 
 import click
+from support import public_packages
 
 import deap_interval as di
 from deap_interval.algorithms._catalog import STRATEGIES
 from deap_interval.algorithms._toolbox import options
 from deap_interval.cli import main
-
-PACKAGES = [di, di.algorithms, di.experiments, di.metrics, di.operators, di.plots, di.problems]
 
 
 def call_lines(name, function):
@@ -36,7 +35,7 @@ def object_lines(name, value):
 
 
 def interface():
-    for package in PACKAGES:
+    for package in public_packages():
         for key in package.__all__:
             name, value = f"{package.__name__.split('.')[-1]}.{key}", getattr(package, key)
             is_alias = package is not di and key in di.__all__

@@ -119,7 +119,7 @@ class Designs:
         if isinstance(row, slice) or np.ndim(row):
             return self._subset(np.arange(len(self))[row])
         row = operator.index(row)
-        variables = dict(zip(self._variables.names, self._variables.values(self.x[row])))
+        variables = self._variables.by_name(self.x[row])
         objectives = dict(zip(self.objectives, map(Interval, self.lower[row], self.upper[row])))
         return Design(self.x[row].copy(), variables, objectives, float(self.violation[row]))
 

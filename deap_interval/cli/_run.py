@@ -133,13 +133,10 @@ def run(
             arguments["initial"] = algorithms.load(
                 initial / "result.npz" if initial.is_dir() else initial
             )
-        if out:
-            claim_folder(out, force, continuing=arguments["checkpoint"])
         checkpoint = arguments["checkpoint"]
-        if checkpoint and Path(checkpoint).exists():
-            note = f"Continued from {checkpoint}; the time is that of this part alone."
-        else:
-            note = None
+        if out:
+            claim_folder(out, force, continuing=checkpoint)
+        continued = checkpoint and Path(checkpoint).exists()
         began = time.perf_counter()
         result = _solve(problem, toolbox, jobs, arguments)
         summary = summarise(problem, algorithm, result, choice, time.perf_counter() - began)
@@ -149,8 +146,8 @@ def run(
         click.echo(json.dumps(summary))
     else:
         print_summary(summary, out)
-    if note:
-        click.echo(note, err=True)
+    if continued:
+        click.echo(f"Continued from {checkpoint}; the time is that of this part alone.", err=True)
     if result.stopped == "interrupt":
         if checkpoint:
             click.echo(f"The same command continues from {checkpoint}.", err=True)

@@ -19,10 +19,15 @@ def squared_endpoint_distance(al: float, au: float, bl: float, bu: float) -> flo
 
 
 @inlined
+def overlap(al: float, au: float, bl: float, bu: float) -> float:
+    return max(min(au, bu) - max(al, bl), 0.0)
+
+
+@inlined
 def squared_distance(al: float, au: float, bl: float, bu: float) -> float:
     """Eq. 6 (Definition 5), squared. Its half-widths are written out as whole widths."""
     shift = (al + au) - (bl + bu)
-    shared = max(min(au, bu) - max(al, bl), 0.0)
+    shared = overlap(al, au, bl, bu)
     spread = (au - al) * (au - al) + (bu - bl) * (bu - bl) - 2.0 * shared * shared
     return max(shift * shift * 0.25 + spread * (1.0 / 12.0), 0.0)
 

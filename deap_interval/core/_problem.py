@@ -157,7 +157,7 @@ class Problem:
 
     def decode(self, x: Any) -> list[dict[str, Any]]:
         """Each row of `x` as a dict by variable name, with choices in place of their indices."""
-        return [dict(zip(self.variables, self._variables.values(row))) for row in self._designs(x)]
+        return [self._variables.by_name(row) for row in self._designs(x)]
 
     def _designs(self, x: Any) -> Array:
         x = [x] if isinstance(x, Mapping) else x

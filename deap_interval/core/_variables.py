@@ -13,6 +13,7 @@ import numpy as np
 from deap_interval.core._checks import MAX_VARIABLES, InputError, real_number, unknown, whole_number
 from deap_interval.core._files import plain
 from deap_interval.core._jit import Array, inlined, kernel
+from deap_interval.core._population import objects
 
 REAL, INTEGER, CATEGORICAL = range(3)
 MAX_CHOICES = 100_000
@@ -78,7 +79,7 @@ def _as_array(choices: tuple[Any, ...]) -> Array:
     """An element per choice. NumPy alone would turn ["a", 1] into text, and tuples into rows."""
     if any(all(isinstance(choice, kind) for choice in choices) for kind in (str, numbers.Real)):
         return np.array(choices)
-    return np.fromiter(choices, dtype=object, count=len(choices))
+    return objects(choices)
 
 
 class Variables:
@@ -141,6 +142,9 @@ class Variables:
         for j, choices in self.choices.items():
             values[j] = choices[values[j]]
         return values
+
+    def by_name(self, row: Array) -> dict[str, Any]:
+        return dict(zip(self.names, self.values(row)))
 
     def row(self, design: Mapping[str, Any]) -> list[Any]:
         """One design given by name, with each choice replaced by its index."""
